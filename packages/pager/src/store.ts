@@ -1,0 +1,14 @@
+/**
+ * Where pages go when they leave memory: `size` bytes, addressed by position.
+ *
+ * `read` and `write` return how many bytes they moved. After a short count the pager goes on from where it ended;
+ * a count of 0, a count that cannot be true, and anything thrown become a `SwapError`. The pager reads only what
+ * it has written.
+ */
+export interface SwapStore {
+  readonly size: number
+  read(position: number, into: Uint8Array): number
+  write(position: number, from: Uint8Array): number
+  /** Frees what the store holds. Closing twice does nothing. */
+  close(): void
+}
