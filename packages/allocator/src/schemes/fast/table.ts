@@ -1,0 +1,108 @@
+/**
+ * The table that holds all of `fast`'s records and list heads: one `Int32Array`, because every further array costs
+ * a hot path several loads. Addresses and sizes in it are in units of 8 bytes, so that 4 GiB fits in 29 bits.
+ *
+ *   ┌──────┬──────────────┬────────────┬──────────────┬──────┬──────────────┐
+ *   │ NONE │ slot size of │ slabs with │ slots in all │ bins │ span records │
+ *   │      │ each request │ a free slot│ slabs        │      │ …            │
+ *   └──────┴──────────────┴────────────┴──────────────┴──────┴──────────────┘
+ *           by request      by slot size  by slot size
+ *
+ * A span is named by the index of its record.
+ */
+
+export const UNIT_SHIFT = 3
+export const UNIT = 1 << UNIT_SHIFT
+
+/** The largest request that is served from a slab. */
+export const SMALL_BYTES = 1024
+export const SMALL_UNITS = SMALL_BYTES >> UNIT_SHIFT
+
+// The words of a span's record.
+export const START = 0
+export const SIZE = 1
+/** What the span is: `VACANT`, `SINGLE`, or a slab's shape. */
+export const SHAPE = 2
+/** A bit for each free slot, the first slot in the highest bit. */
+export const FREE_SLOTS = 3
+/** The next span in the list that this one is on. */
+export const NEXT = 4
+/** The index of the word that points here, be it a list's head or a `NEXT`, so that unlinking has no cases. */
+export const BACK = 5
+/** The neighbours in memory. */
+export const BELOW = 6
+export const ABOVE = 7
+export const RECORD_WORDS = 8
+
+/** No span. It has a record all the same, which holds no address and takes any write to `BACK` or `ABOVE`. */
+export const NONE = 0
+export const SLOT_SIZES = RECORD_WORDS
+export const OPEN_SLABS = SLOT_SIZES + SMALL_UNITS + 1
+export const SLOT_TOTALS = OPEN_SLABS + SMALL_UNITS + 1
+export const BINS = SLOT_TOTALS + SMALL_UNITS + 1
+
+/**
+ * A shape packs what `free` needs into one word:
+ *
+ *   bits 15–30: 2^16 ÷ slot size, rounded up    bits 5–14: slot size    bits 0–4: 32 − slots
+ */
+const SLOT_SIZE_SHIFT = 5
+const SLOT_SIZE_MASK = 1023
+const INVERSE_SHIFT = 15
+const INVERSE_BITS = 16
+export const MAX_SLOTS = 32
+
+/** Free memory. */
+export const VACANT = -1
+/** One block. As a shape it reads as a slab with one slot, at offset 0. */
+export const SINGLE = MAX_SLOTS - 1
+
+export function slabShape(slotSize: number, slots: number): number {
+  const inverse = (((1 << INVERSE_BITS) + slotSize - 1) / slotSize) | 0
+  return (inverse << INVERSE_SHIFT) | (slotSize << SLOT_SIZE_SHIFT) | (MAX_SLOTS - slots)
+}
+
+export function slotSizeOf(shape: number): number {
+  return (shape >> SLOT_SIZE_SHIFT) & SLOT_SIZE_MASK
+}
+
+export function slotCountOf(shape: number): number {
+  return MAX_SLOTS - (shape & (MAX_SLOTS - 1))
+}
+
+/** The slot at `offset`, by a multiplication in place of a division. It is exact where a slot starts. */
+export function slotAt(shape: number, offset: number): number {
+  return Math.imul(offset, shape >> INVERSE_SHIFT) >> INVERSE_BITS
+}
+
+export function slotBit(slot: number): number {
+  return 1 << ~slot
+}
+
+/** `FREE_SLOTS` of a slab that is empty. A shift uses the low five bits of its count alone. */
+export function allSlots(shape: number): number {
+  return -1 << shape
+}
+
+/** Puts `span` first on the list whose head is the word `head`. */
+export function link(table: Int32Array, head: number, span: number): void {
+  const next = table[head]
+  table[span + NEXT] = next
+  table[span + BACK] = head
+  table[next + BACK] = span + NEXT
+  table[head] = span
+}
+
+export function unlink(table: Int32Array, span: number): void {
+  const next = table[span + NEXT]
+  const back = table[span + BACK]
+  table[back] = next
+  table[next + BACK] = back
+}
+
+/** A copy of `array` with room for at least `length` words. Pages of it that are never written cost no memory. */
+export function enlarged(array: Int32Array, length: number): Int32Array {
+  const larger = new Int32Array(Math.max(length, array.length * 2))
+  larger.set(array)
+  return larger
+}
