@@ -1,0 +1,13 @@
+/** `npm start [-- ARGS]`: installs, builds, and runs `mem ARGS`, or `mem replay`, in the caller's folder. */
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { build, install, root } from './workspace.mjs'
+
+install()
+build()
+
+const command = join(root, 'apps/cli/dist/mem.js')
+const args = process.argv.slice(2)
+process.chdir(process.env.INIT_CWD ?? '.')
+process.argv = [process.execPath, command, ...(args.length > 0 ? args : ['replay'])]
+await import(pathToFileURL(command).href)
