@@ -1,1 +1,9 @@
-export {}
+export { type OfflinePolicy, opt } from './opt.ts'
+export { pagePolicies } from './policies.ts'
+export {
+  createPageSimulator,
+  type PageCounts,
+  type PagePolicy,
+  type PageReferences,
+  type PageSimulator,
+} from './simulator.ts'

@@ -1,0 +1,112 @@
+/**
+ * Counts what a pager would do with a trace, without moving a byte. It calls a policy exactly as the pager does.
+ *
+ * Memory starts empty, so a first touch is a fault. A write-back is the eviction of a page that was written since
+ * it was loaded; nothing is flushed at the end.
+ */
+import type { EvictionPolicy, Evictor } from '@mem/pager'
+import { ConformanceError } from '../kits/errors.ts'
+import { type Numbering, nextUses, numberPages } from './numbering.ts'
+import type { OfflinePolicy } from './opt.ts'
+
+/** Reference `i` is to the page `pages[i]`, and writes it unless `writes[i]` is 0. */
+export interface PageReferences {
+  pages: Float64Array
+  writes: Uint8Array
+}
+
+export type PagePolicy = EvictionPolicy | OfflinePolicy
+
+export interface PageCounts {
+  references: number
+  faults: number
+  writebacks: number
+}
+
+export interface PageSimulator {
+  readonly references: number
+  /** How many different pages the trace uses, which is how many faults no policy can avoid. */
+  readonly distinctPages: number
+  /** Runs the whole trace from an empty memory, in time linear in its length. */
+  run(policy: PagePolicy, frames: number): PageCounts
+}
+
+/** Prepares a trace once, for any number of runs. The trace must not change afterwards. */
+export function createPageSimulator({ pages, writes }: PageReferences): PageSimulator {
+  if (!ArrayBuffer.isView(pages) || !ArrayBuffer.isView(writes) || pages.length !== writes.length) {
+    throw new RangeError('references are { pages: Float64Array, writes: Uint8Array }, both of one length')
+  }
+  const numbering = numberPages(pages)
+  let future: Int32Array | undefined
+  return {
+    references: pages.length,
+    distinctPages: numbering.distinct,
+    run(policy, frames) {
+      if (!Number.isInteger(frames) || frames < 1) {
+        throw new RangeError(`frames must be a whole number of 1 or more, not ${String(frames)}`)
+      }
+      checkPolicy(policy)
+      // Frames beyond the number of pages would stay empty, so any count is as cheap as that.
+      const referenced = new Uint8Array(Math.min(frames, Math.max(1, numbering.distinct)))
+      let evictor: Evictor
+      if ('foresee' in policy) {
+        future ??= nextUses(numbering)
+        evictor = policy.foresee(referenced.length, future)
+      } else evictor = policy.create(referenced.length, referenced)
+      return simulate({ pages, writes }, numbering, policy.name, evictor, referenced)
+    },
+  }
+}
+
+function checkPolicy(policy: Partial<EvictionPolicy & OfflinePolicy> | undefined): void {
+  if (typeof (policy?.foresee ?? policy?.create) === 'function') return
+  throw new ConformanceError('NOT_A_PART', 'run takes an eviction policy, such as pagePolicies.lru, and a frame count')
+}
+
+function simulate(
+  { pages, writes }: PageReferences,
+  { ids, distinct }: Numbering,
+  name: string,
+  evictor: Evictor,
+  referenced: Uint8Array,
+): PageCounts {
+  const frames = referenced.length
+  const frameOf = new Int32Array(distinct).fill(-1)
+  const idIn = new Int32Array(frames)
+  const dirty = new Uint8Array(frames)
+  const isFrame = (frame: number): boolean => Number.isInteger(frame) && frame >= 0 && frame < frames
+  let faults = 0
+  let writebacks = 0
+  for (let index = 0; index < ids.length; index++) {
+    const id = ids[index]
+    let frame = frameOf[id]
+    if (frame >= 0) {
+      referenced[frame] = 1
+      evictor.hit?.(frame)
+    } else {
+      frame = faults++
+      if (frame >= frames) {
+        frame = evictor.victim(pages[index], isFrame)
+        if (!isFrame(frame)) throw badVictim(name, frame, frames)
+        evictor.remove(frame, true)
+        frameOf[idIn[frame]] = -1
+        if (dirty[frame] !== 0) writebacks++
+      }
+      frameOf[id] = frame
+      idIn[frame] = id
+      dirty[frame] = 0
+      referenced[frame] = 0
+      evictor.load(frame, pages[index])
+    }
+    dirty[frame] |= writes[index]
+  }
+  return { references: ids.length, faults, writebacks }
+}
+
+function badVictim(name: string, frame: unknown, frames: number): ConformanceError {
+  const detail = `it chose ${String(frame)} as its victim, and the frames are 0 to ${frames - 1}`
+  return new ConformanceError('RULE_BROKEN', `the eviction policy ${name} failed: ${detail}`, {
+    kind: 'eviction',
+    detail,
+  })
+}
