@@ -1,15 +1,12 @@
 /** The build that every package shares. */
 import type { Options } from 'tsup'
+import { inlineConstants } from './inline-constants.ts'
 
 type Plugin = NonNullable<Options['plugins']>[number]
 
-/**
- * esbuild turns each top-level `const` into a `var`, which V8 must load on every use. This turns constants
- * (UPPER_CASE names) and classes back, so that the optimiser folds them into the hot paths.
- */
 export const keepConstants: Plugin = {
   name: 'keep-constants',
-  renderChunk: (code) => ({ code: code.replace(/^var (?=[A-Z][A-Z\d_]* = |\w+ = class\b)/gm, 'const ') }),
+  renderChunk: (code) => ({ code: inlineConstants(code) }),
 }
 
 /** ESM and CJS builds of `entry`, with types. */

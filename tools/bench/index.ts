@@ -33,8 +33,10 @@ export async function benchmark<J extends Jobs>(jobs: J, main: (isolated: Isolat
   })
 }
 
-const BUDGET_MS = 500
+export const BUDGET_MS = 500
 const MIN_ROUNDS = 5
+/** Rounds so slow that they take this long are steady enough, however few they are. */
+const PATIENCE_MS = 4000
 
 /** Nanoseconds per operation in the best of many rounds; one call of `round` makes `operations` of them. */
 export function bestOf(operations: number, round: () => unknown): number {
@@ -60,8 +62,10 @@ export async function bestOfAsync(operations: number, round: () => Promise<unkno
 
 /** Counts rounds until there have been enough of them, for long enough. */
 export function* rounds(): Generator<number> {
-  const deadline = performance.now() + BUDGET_MS
-  for (let round = 0; QUICK ? round < 1 : round < MIN_ROUNDS || performance.now() < deadline; round++) yield round
+  const start = performance.now()
+  let round = 0
+  do yield round++
+  while (!QUICK && performance.now() - start < (round < MIN_ROUNDS ? PATIENCE_MS : BUDGET_MS))
 }
 
 export function mean(values: number[]): number {

@@ -31,6 +31,9 @@ export interface Memory {
   copy(target: number, source: number, length: number): void
 }
 
+/** Up to this many bytes, a loop is quicker than the call into the engine that `copyWithin` makes. */
+const SHORT_COPY = 128
+
 /** A `Memory` over a whole buffer: an address is an offset in it. */
 export class FlatMemory extends DataView<ArrayBufferLike> implements Memory {
   private readonly bytes: Uint8Array
@@ -60,7 +63,14 @@ export class FlatMemory extends DataView<ArrayBufferLike> implements Memory {
   copy(target: number, source: number, length: number): void {
     this.checkRange(target, length)
     this.checkRange(source, length)
-    this.bytes.copyWithin(target, source, source + length)
+    const forwards = target <= source || target >= source + length
+    if (length <= SHORT_COPY && length % 4 === 0 && forwards) {
+      for (let offset = 0; offset < length; offset += 4) {
+        this.setInt32(target + offset, this.getInt32(source + offset, true), true)
+      }
+    } else {
+      this.bytes.copyWithin(target, source, source + length)
+    }
   }
 
   /** Typed arrays clamp a bad range in silence, where a `DataView` throws. */

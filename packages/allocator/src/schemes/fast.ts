@@ -16,13 +16,30 @@ import { CompleteHeap } from '../complete-heap.ts'
 import { NULL } from '../heap.ts'
 import type { Scheme } from '../scheme.ts'
 import { FastAllocator } from './fast/allocator.ts'
+import { NONE } from './fast/table.ts'
+
+/** Any other size, valid or not, is left to the general code. */
+function isPlainSize(bytes: number): boolean {
+  return typeof bytes === 'number' && bytes >>> 0 === bytes
+}
 
 /** The common calls have their own code here, so that their call sites never see another scheme's allocator. */
 class FastHeap extends CompleteHeap<FastAllocator> {
   override malloc(bytes: number): number {
-    if (typeof bytes !== 'number' || bytes >>> 0 !== bytes) return super.malloc(bytes)
+    if (!isPlainSize(bytes)) return super.malloc(bytes)
     const allocator = this.allocator
     return bytes <= allocator.smallBytes ? allocator.allocateSmall(bytes) : allocator.allocateLarge(bytes)
+  }
+
+  override realloc(pointer: number, bytes: number): number {
+    const allocator = this.allocator
+    const span = isPointer(pointer) && isPlainSize(bytes) && bytes !== 0 ? allocator.spanOf(pointer) : NONE
+    if (span === NONE)
+      return pointer === NULL && isPlainSize(bytes) ? this.malloc(bytes) : super.realloc(pointer, bytes)
+    const size = allocator.blockBytes(span)
+    if (allocator.resizeBlock(span, bytes)) return pointer
+    const target = this.malloc(bytes)
+    return target === NULL ? super.realloc(pointer, bytes) : this.move(target, pointer, Math.min(size, bytes))
   }
 
   override free(pointer: number): void {

@@ -41,11 +41,14 @@ import {
 
 /** With fewer units in a slot, a slab would be shorter than a granule. */
 const MIN_SLOT_SIZE = GRANULE / MAX_SLOTS
-/** Slot sizes keep this many bits below their highest, so that a slot wastes at most 1/32 of itself. */
-const SLOT_SIZE_BITS = 5
+/** Slot sizes keep this many bits below their highest, so that a slot wastes at most 1/16 of itself. */
+const SLOT_SIZE_BITS = 4
 /** A new slab adds 1/8 to the slots of its size, so that a rare size holds little memory. */
 const SLAB_GROWTH_SHIFT = 3
 const MAX_SLAB_SIZE = 1024
+/** A span that has grown takes 1/32 more, and keeps up to 1/16 to spare, so that short appends cost nothing. */
+const GROWTH_SLACK_SHIFT = 5
+const SPARE_SHIFT = 4
 
 export class FastAllocator extends MappedSpans implements Allocator {
   /** Every span's start and size is a multiple of this many units. */
@@ -110,28 +113,32 @@ export class FastAllocator extends MappedSpans implements Allocator {
 
   sizeOf(pointer: number): number {
     const span = this.spanOf(pointer)
-    if (span === NONE) return -1
-    return (slotSizeOf(this.table[span + SHAPE]) || this.table[span + SIZE]) * UNIT
+    return span === NONE ? -1 : this.blockBytes(span)
   }
 
   resize(pointer: number, bytes: number): boolean {
-    const span = this.spanOf(pointer)
-    const size = this.unitsFor(bytes)
+    return this.resizeBlock(this.spanOf(pointer), bytes)
+  }
+
+  /** The span of the live block at `pointer`, or `NONE`. */
+  spanOf(pointer: number): number {
+    if ((pointer & (UNIT - 1)) !== 0) return NONE
+    const unit = pointer >>> UNIT_SHIFT
+    const span = this.ownerOf(unit)
+    return this.liveBit(span, unit) === 0 ? this.strayAt(unit) : span
+  }
+
+  /** The usable size of a block of `span`. */
+  blockBytes(span: number): number {
+    return (slotSizeOf(this.table[span + SHAPE]) || this.table[span + SIZE]) * UNIT
+  }
+
+  /** Whether a block of `span` can stay where it is at a new size. A slot that would be half empty is given up. */
+  resizeBlock(span: number, bytes: number): boolean {
     const shape = this.table[span + SHAPE]
-    if (shape !== SINGLE) return size <= slotSizeOf(shape) && size * 2 >= slotSizeOf(shape)
-    const excess = this.table[span + SIZE] - size
-    if (excess === 0) return true
-    // A block that shrinks to a stray is better off in a slab.
-    if (excess > 0 && size < GRANULE) return false
-    this.leave(span)
-    if (excess < 0) {
-      const extended = this.extend(span, -excess)
-      this.enter(span)
-      return extended
-    }
-    this.grant(this.splitFront(span, size))
-    this.vacate(span)
-    return true
+    if (shape === SINGLE) return this.resizeSingle(span, this.unitsFor(bytes))
+    const slotBytes = slotSizeOf(shape) * UNIT
+    return bytes <= slotBytes && bytes > slotBytes / 2 - 2 * UNIT
   }
 
   blocks(): Iterable<Block> {
@@ -152,12 +159,21 @@ export class FastAllocator extends MappedSpans implements Allocator {
     return slotBit(slot) & ~table[span + FREE_SLOTS]
   }
 
-  /** The span of the live block at `pointer`, or `NONE`. */
-  private spanOf(pointer: number): number {
-    if ((pointer & (UNIT - 1)) !== 0) return NONE
-    const unit = pointer >>> UNIT_SHIFT
-    const span = this.ownerOf(unit)
-    return this.liveBit(span, unit) === 0 ? this.strayAt(unit) : span
+  private resizeSingle(span: number, size: number): boolean {
+    const current = this.table[span + SIZE]
+    if (size <= current && current - size <= current >> SPARE_SHIFT) return true
+    // A block that shrinks to a stray is better off in a slab.
+    if (size < current && size < GRANULE) return false
+    this.leave(span)
+    if (size < current) {
+      this.grant(this.splitFront(span, size))
+      this.vacate(span)
+      return true
+    }
+    const slack = (size >> GROWTH_SLACK_SHIFT) & -this.grain
+    const extended = this.extend(span, size - current + slack) || this.extend(span, size - current)
+    this.enter(span)
+    return extended
   }
 
   private unitsFor(bytes: number): number {

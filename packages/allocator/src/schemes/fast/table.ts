@@ -15,7 +15,7 @@ export const UNIT_SHIFT = 3
 export const UNIT = 1 << UNIT_SHIFT
 
 /** The largest request that is served from a slab. */
-export const SMALL_BYTES = 1024
+export const SMALL_BYTES = 512
 export const SMALL_UNITS = SMALL_BYTES >> UNIT_SHIFT
 
 // The words of a span's record.
