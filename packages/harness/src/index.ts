@@ -1,0 +1,5 @@
+export * from './kits/index.ts'
+export * from './pages/index.ts'
+export * from './replay/index.ts'
+export * from './scenarios/index.ts'
+export * from './traces/index.ts'

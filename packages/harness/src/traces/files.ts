@@ -1,0 +1,70 @@
+/** Traces from files, folders and standard input. Node only. */
+import { createReadStream } from 'node:fs'
+import { readdir, realpath, stat } from 'node:fs/promises'
+import { join } from 'node:path'
+import { pipeline } from 'node:stream'
+import { getSystemErrorMap } from 'node:util'
+import { createGunzip } from 'node:zlib'
+import type { Chunks } from './bytes.ts'
+import { TraceError } from './errors.ts'
+import { type ReadOptions, settingsOf } from './options.ts'
+import { readSource } from './read.ts'
+import type { TraceKind, TraceOf } from './trace.ts'
+
+const STANDARD_INPUT = '-'
+/** What a folder of traces holds beside them. */
+const NOT_A_TRACE = /^\.|^(?:readme|licen[cs]e|makefile|thumbs\.db|desktop\.ini|__macosx)(?:\.\w+)?$|\.md$/i
+
+/** `readTrace` for a file, or for standard input if `path` is `-`. */
+export async function readTraceFile<Kind extends TraceKind = TraceKind>(
+  path: string,
+  options: ReadOptions<Kind> = {},
+): Promise<TraceOf<Kind>> {
+  if (typeof path !== 'string') throw new TypeError('readTraceFile takes a path')
+  const settings = settingsOf(options, path === STANDARD_INPUT ? 'stdin' : path)
+  const source = path === STANDARD_INPUT ? process.stdin : createReadStream(path)
+  return (await readSource(source, settings, gunzip).catch(explain(settings.name))) as TraceOf<Kind>
+}
+
+/**
+ * Replaces each folder among `paths` with the files in it and below it, sorted by name. Hidden files, READMEs and
+ * their like are left out. A path that does not exist, and a folder with no file, are a `TraceError`.
+ */
+export async function findTraceFiles(paths: readonly string[]): Promise<string[]> {
+  if (!Array.isArray(paths)) throw new TypeError('findTraceFiles takes an array of paths')
+  const found: string[][] = []
+  for (const path of paths) {
+    const files = path === STANDARD_INPUT ? [path] : await filesAt(path, new Set())
+    if (files.length === 0) throw new TraceError('EMPTY', path, 'the folder holds no traces')
+    found.push(files)
+  }
+  return found.flat()
+}
+
+/** `seen` holds the folders entered so far, since links can lead in a circle. */
+async function filesAt(path: string, seen: Set<string>): Promise<string[]> {
+  const entry = await stat(path).catch(explain(path))
+  // A pipe is read where it is named, but not where it merely lies in a folder.
+  if (!entry.isDirectory()) return entry.isFile() || seen.size === 0 ? [path] : []
+  const folder = await realpath(path).catch(explain(path))
+  if (seen.has(folder)) return []
+  seen.add(folder)
+  const names = (await readdir(path).catch(explain(path))).filter((name) => !NOT_A_TRACE.test(name))
+  const found: string[][] = []
+  for (const name of names.sort()) found.push(await filesAt(join(path, name), seen))
+  return found.flat()
+}
+
+/** Node's own, which is faster than its `DecompressionStream` and holds less. Errors arrive through the last stream. */
+function gunzip(chunks: Chunks): Chunks {
+  return pipeline(chunks, createGunzip({ chunkSize: 2 ** 16 }), () => {})
+}
+
+/** Turns an error of the file system into one that names the trace. */
+function explain(name: string): (error: NodeJS.ErrnoException) => never {
+  return (error) => {
+    if (error?.errno === undefined) throw error
+    const cause = error.code === 'EISDIR' ? 'this is a folder' : getSystemErrorMap().get(error.errno)?.[1]
+    throw new TraceError('UNREADABLE', name, cause ?? error.message)
+  }
+}
