@@ -1,7 +1,10 @@
 /** Checks on what callers pass to the readers and to replay. */
 
 /** Refuses an option that `types` does not name, or one of another type. */
-export function checkOptions(options: object, types: Record<string, 'string' | 'number' | 'function'>): void {
+export function checkOptions(
+  options: object,
+  types: Record<string, 'string' | 'number' | 'boolean' | 'function'>,
+): void {
   if (typeof options !== 'object' || options === null) throw new TypeError('options must be an object')
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(types, name)) throw new TypeError(`${name} is no option: use ${Object.keys(types).join(', ')}`)

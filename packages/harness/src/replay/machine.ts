@@ -12,6 +12,8 @@ export interface ReplayMachine extends ReplayTarget {
 export interface MachineReplayOptions {
   /** How many ops a thread runs before it yields: 1,000 by default, and fewer if every trace is short. */
   slice?: number
+  /** With `false`, only the calls are made: no block is filled or read. */
+  verify?: boolean
   /** Called in a thread after each of its slices, with the index of its trace and the replays of all. */
   onSlice?: (index: number, replays: readonly Replay[]) => void
 }
@@ -39,11 +41,11 @@ export function replayOnMachine(
   traces: readonly AllocationTrace[],
   options: MachineReplayOptions = {},
 ): MachineReplayReport {
-  checkOptions(options, { slice: 'number', onSlice: 'function' })
+  checkOptions(options, { slice: 'number', verify: 'boolean', onSlice: 'function' })
   if (typeof machine?.run !== 'function') throw new TypeError('replayOnMachine takes a machine: use replay for a heap')
   if (!Array.isArray(traces)) throw new TypeError('replayOnMachine takes an array of traces')
 
-  const replays = traces.map((trace, index) => new Replay(trace, machine, index))
+  const replays = traces.map((trace, thread) => new Replay(trace, machine, { verify: options.verify, thread }))
   const longest = traces.reduce((most, { ops }) => Math.max(most, ops.length), 1)
   const { slice = Math.min(LONGEST_SLICE, Math.ceil(longest / FEWEST_TURNS)), onSlice } = options
   checkWhole('slice', slice, 1)

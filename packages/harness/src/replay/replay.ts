@@ -1,5 +1,5 @@
 import { type Memory, NULL } from '@mem/allocator'
-import { checkWhole } from '../arguments.ts'
+import { checkOptions, checkWhole } from '../arguments.ts'
 import { type AllocationTrace, Op } from '../traces/trace.ts'
 import { countWrong, fill, seedOf } from './pattern.ts'
 
@@ -11,6 +11,13 @@ export interface ReplayTarget {
   free(pointer: number): void
   /** Without it, alignments are ignored. */
   alignedAlloc?(alignment: number, bytes: number): number
+}
+
+export interface ReplayOptions {
+  /** With `false`, only the calls are made: no block is filled or read. */
+  verify?: boolean
+  /** Replays that share a memory take different numbers here, and then write different bytes. */
+  thread?: number
 }
 
 export interface ReplayResult {
@@ -41,16 +48,20 @@ export class Replay {
   /** By id: the requested size of each live block, or 0. */
   readonly sizes: Uint32Array
   private readonly seeds: Uint16Array
+  private readonly verified: boolean
+  private readonly thread: number
 
-  /** Replays that share a memory take different values of `thread`, and then write different bytes. */
   constructor(
     readonly trace: AllocationTrace,
     private readonly target: ReplayTarget,
-    private readonly thread = 0,
+    options: ReplayOptions = {},
   ) {
     checkAllocationTrace(trace)
     if (typeof target?.malloc !== 'function') throw new TypeError('a trace is replayed on a heap or a machine')
-    checkWhole('thread', thread, 0)
+    checkOptions(options, { verify: 'boolean', thread: 'number' })
+    this.verified = options.verify ?? true
+    this.thread = options.thread ?? 0
+    checkWhole('thread', this.thread, 0)
     this.pointers = new Uint32Array(trace.idCount)
     this.sizes = new Uint32Array(trace.idCount)
     this.seeds = new Uint16Array(trace.idCount)
@@ -125,11 +136,12 @@ export class Replay {
     this.sizes[id] = size
     this.liveBytes += size - before
     this.peakLiveBytes = Math.max(this.peakLiveBytes, this.liveBytes)
-    fill(this.target.memory, pointer, this.seeds[id], before, size)
+    if (this.verified) fill(this.target.memory, pointer, this.seeds[id], before, size)
   }
 
   /** A damaged block is filled again, so that each wrong byte counts once. */
   private verify(id: number, size: number): void {
+    if (!this.verified) return
     const wrong = countWrong(this.target.memory, this.pointers[id], this.seeds[id], size)
     if (wrong === 0) return
     this.corruptBytes += wrong
