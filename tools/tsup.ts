@@ -1,12 +1,12 @@
 /** The build that every package shares. */
 import type { Options } from 'tsup'
-import { inlineConstants } from './inline-constants.ts'
+import { optimiseBindings } from './optimise-bindings.ts'
 
 type Plugin = NonNullable<Options['plugins']>[number]
 
 export const keepConstants: Plugin = {
   name: 'keep-constants',
-  renderChunk: (code) => ({ code: inlineConstants(code) }),
+  renderChunk: (code) => ({ code: optimiseBindings(code) }),
 }
 
 /** ESM and CJS builds of `entry`, with types. */
