@@ -1,6 +1,12 @@
+import { compact } from './compact.ts'
+import { doublyLinked } from './doubly-linked.ts'
 import { fast } from './fast.ts'
+import { firstFit } from './first-fit.ts'
+import { pageBlocks } from './page-blocks.ts'
+import { pagePacked } from './page-packed.ts'
 
-export { fast }
+export type { PackedPage, PagePackedHeap } from './page-packed.ts'
+export { compact, doublyLinked, fast, firstFit, pageBlocks, pagePacked }
 
 /** Every general-purpose scheme, by name. */
-export const schemes = { fast } as const
+export const schemes = { fast, compact, firstFit, doublyLinked, pagePacked, pageBlocks } as const
