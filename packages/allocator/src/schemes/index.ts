@@ -4,9 +4,10 @@ import { fast } from './fast.ts'
 import { firstFit } from './first-fit.ts'
 import { pageBlocks } from './page-blocks.ts'
 import { pagePacked } from './page-packed.ts'
+import { tlsf } from './tlsf.ts'
 
 export type { PackedPage, PagePackedHeap } from './page-packed.ts'
-export { compact, doublyLinked, fast, firstFit, pageBlocks, pagePacked }
+export { compact, doublyLinked, fast, firstFit, pageBlocks, pagePacked, tlsf }
 
 /** Every general-purpose scheme, by name. */
-export const schemes = { fast, compact, firstFit, doublyLinked, pagePacked, pageBlocks } as const
+export const schemes = { fast, tlsf, compact, firstFit, doublyLinked, pagePacked, pageBlocks } as const
