@@ -1,3 +1,6 @@
+export type { CheckedHeap } from './checked/heap.ts'
+export type { Leak } from './checked/reports.ts'
+export { type CheckedOptions, checked } from './checked.ts'
 export { createHeap, type HeapOptions, type HeapSource } from './create-heap.ts'
 export { HeapError, type HeapErrorCode } from './errors.ts'
 export { type Block, type Heap, type HeapStats, NULL } from './heap.ts'

@@ -26,9 +26,9 @@ function isPlainSize(bytes: number): boolean {
 /** The common calls have their own code here, so that their call sites never see another scheme's allocator. */
 class FastHeap extends CompleteHeap<FastAllocator> {
   override malloc(bytes: number): number {
-    if (!isPlainSize(bytes)) return super.malloc(bytes)
+    if (!isPlainSize(bytes)) return super.malloc(bytes) >>> 0
     const allocator = this.allocator
-    return bytes <= allocator.smallBytes ? allocator.allocateSmall(bytes) : allocator.allocateLarge(bytes)
+    return bytes <= allocator.smallBytes ? allocator.allocateSmall(bytes) : allocator.allocateLarge(bytes) >>> 0
   }
 
   override realloc(pointer: number, bytes: number): number {

@@ -16,7 +16,9 @@ import { GRANULE, MappedSpans } from './span-map.ts'
 import {
   allSlots,
   BACK,
+  FIRST_SLOT,
   FREE_SLOTS,
+  INDEX,
   link,
   MAX_SLOTS,
   NEXT,
@@ -30,8 +32,8 @@ import {
   SMALL_UNITS,
   START,
   slabShape,
-  slotAt,
   slotBit,
+  slotBitAt,
   slotCountOf,
   slotSizeOf,
   UNIT,
@@ -77,15 +79,19 @@ export class FastAllocator extends MappedSpans implements Allocator {
 
   allocateSmall(bytes: number): number {
     const table = this.table
-    const slotSize = table[SLOT_SIZES + ((bytes + UNIT - 1) >> UNIT_SHIFT)]
-    const slab = table[OPEN_SLABS + slotSize]
-    if (slab === NONE) return this.allocateInNewSlab(slotSize, bytes)
+    const slotSize = table[SLOT_SIZES + ((bytes + UNIT - 1) >>> UNIT_SHIFT)] & INDEX
+    const slab = table[OPEN_SLABS + slotSize] & INDEX
+    if (slab === NONE) return this.allocateInNewSlab(slotSize, bytes) >>> 0
     const free = table[slab + FREE_SLOTS]
     const slot = Math.clz32(free)
-    const rest = free ^ slotBit(slot)
+    const rest = free ^ (FIRST_SLOT >>> slot)
     table[slab + FREE_SLOTS] = rest
-    if (rest === 0) unlink(table, slab)
-    return ((table[slab + START] + Math.imul(slot, slotSize)) << UNIT_SHIFT) >>> 0
+    if (rest === 0) {
+      const next = table[slab + NEXT] & INDEX
+      table[OPEN_SLABS + slotSize] = next
+      table[next + BACK] = OPEN_SLABS + slotSize
+    }
+    return ((table[slab + START] + slot * slotSize) << UNIT_SHIFT) >>> 0
   }
 
   allocateLarge(bytes: number): number {
@@ -95,19 +101,18 @@ export class FastAllocator extends MappedSpans implements Allocator {
     return span === NONE ? this.reclaim(size, 1) : this.grant(span)
   }
 
+  /** The hot path, and so it spells out `spanOf`. */
   deallocate(pointer: number): boolean {
-    if ((pointer & (UNIT - 1)) !== 0) return false
-    const unit = pointer >>> UNIT_SHIFT
-    const span = this.ownerOf(unit)
-    const bit = this.liveBit(span, unit)
-    if (bit === 0) return this.deallocateStray(unit)
+    const span = this.ownerOf(pointer >>> UNIT_SHIFT)
     const table = this.table
-    const before = table[span + FREE_SLOTS]
-    const after = before | bit
-    table[span + FREE_SLOTS] = after
     const shape = table[span + SHAPE]
-    if (after === allSlots(shape)) this.emptied(span, shape)
-    else if (before === 0) link(table, OPEN_SLABS + slotSizeOf(shape), span)
+    const free = table[span + FREE_SLOTS]
+    const live = free ^ (-1 << shape)
+    const bit = live & slotBitAt(shape, pointer - (table[span + START] << UNIT_SHIFT))
+    if (bit === 0) return this.deallocateStray(pointer)
+    table[span + FREE_SLOTS] = free | bit
+    if (live === bit) this.emptied(span)
+    else if (free === 0) link(table, OPEN_SLABS + slotSizeOf(shape), span)
     return true
   }
 
@@ -122,10 +127,12 @@ export class FastAllocator extends MappedSpans implements Allocator {
 
   /** The span of the live block at `pointer`, or `NONE`. */
   spanOf(pointer: number): number {
-    if ((pointer & (UNIT - 1)) !== 0) return NONE
-    const unit = pointer >>> UNIT_SHIFT
-    const span = this.ownerOf(unit)
-    return this.liveBit(span, unit) === 0 ? this.strayAt(unit) : span
+    const span = this.ownerOf(pointer >>> UNIT_SHIFT)
+    const table = this.table
+    const shape = table[span + SHAPE]
+    const live = table[span + FREE_SLOTS] ^ (-1 << shape)
+    const bit = live & slotBitAt(shape, pointer - (table[span + START] << UNIT_SHIFT))
+    return bit === 0 ? this.strayAt(pointer / UNIT) & INDEX : span
   }
 
   /** The usable size of a block of `span`. */
@@ -147,16 +154,6 @@ export class FastAllocator extends MappedSpans implements Allocator {
 
   check(): void {
     checkTables(this)
-  }
-
-  /** The bit of the live slot of `span` that starts at `unit`, or 0 if there is none. */
-  private liveBit(span: number, unit: number): number {
-    const table = this.table
-    const offset = unit - table[span + START]
-    const shape = table[span + SHAPE]
-    const slot = slotAt(shape, offset)
-    if (Math.imul(slot, slotSizeOf(shape)) !== offset || offset >= table[span + SIZE]) return 0
-    return slotBit(slot) & ~table[span + FREE_SLOTS]
   }
 
   private resizeSingle(span: number, size: number): boolean {
@@ -215,8 +212,8 @@ export class FastAllocator extends MappedSpans implements Allocator {
   }
 
   /** The last slot of `span` has been freed. */
-  private emptied(span: number, shape: number): void {
-    if (shape === SINGLE) {
+  private emptied(span: number): void {
+    if (this.table[span + SHAPE] === SINGLE) {
       this.leave(span)
     } else {
       const table = this.table
@@ -226,10 +223,10 @@ export class FastAllocator extends MappedSpans implements Allocator {
     this.vacate(span)
   }
 
-  private deallocateStray(unit: number): boolean {
-    const stray = this.strayAt(unit)
+  private deallocateStray(pointer: number): boolean {
+    const stray = this.strayAt(pointer / UNIT)
     if (stray === NONE) return false
-    this.emptied(stray, SINGLE)
+    this.emptied(stray)
     return true
   }
 

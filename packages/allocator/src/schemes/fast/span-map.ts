@@ -12,7 +12,7 @@
  * A shorter span is a stray. Strays are rare (see `FastAllocator`), and are listed by the granule they start in.
  */
 import { Spans } from './spans.ts'
-import { enlarged, NEXT, NONE, SHAPE, SINGLE, SIZE, START } from './table.ts'
+import { enlarged, INDEX, NEXT, NONE, SHAPE, SINGLE, SIZE, START } from './table.ts'
 
 export const GRANULE_SHIFT = 6
 export const GRANULE = 1 << GRANULE_SHIFT
@@ -33,10 +33,10 @@ export class MappedSpans extends Spans {
   /** The only span, strays apart, in which a block can start at `unit`; perhaps `NONE`. */
   ownerOf(unit: number): number {
     const owners = this.owners
-    const granule = (unit - this.origin) >> GRANULE_SHIFT
-    if (granule < 1 || granule >= owners.length) return NONE
-    // The sign is -1 below the span's start. A branch here would be a coin toss for the processor.
-    return owners[granule + ((unit - this.table[owners[granule] + START]) >> 31)]
+    // A granule that is off the map reads as `undefined`, which the mask turns into `NONE`.
+    const granule = (unit - this.origin) >>> GRANULE_SHIFT
+    // The sign bit is set below the span's start. A branch here would be a coin toss for the processor.
+    return owners[granule - ((unit - this.table[owners[granule] & INDEX]) >>> 31)] & INDEX
   }
 
   /** The stray that starts at `unit`, or `NONE`. At most a granule's worth of them are looked at. */

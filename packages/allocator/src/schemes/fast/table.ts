@@ -42,23 +42,35 @@ export const SLOT_TOTALS = OPEN_SLABS + SMALL_UNITS + 1
 export const BINS = SLOT_TOTALS + SMALL_UNITS + 1
 
 /**
+ * Masking an index with this changes nothing, but tells V8 that it is small and not negative. That takes each
+ * access through it from eight instructions to five.
+ */
+export const INDEX = 2 ** 30 - 1
+
+/**
  * A shape packs what `free` needs into one word:
  *
- *   bits 15–30: 2^16 ÷ slot size, rounded up    bits 5–14: slot size    bits 0–4: 32 − slots
+ *   bits 12–31: inverse of the slot size    bits 5–11: slot size    bits 0–4: 32 − slots
+ *
+ * The inverse is 2^23 ÷ the bytes of a slot, rounded up. An offset in bytes times the inverse is a fixed-point
+ * quotient: its whole part is the slot, and its fraction is below the inverse exactly when a slot starts there.
  */
 const SLOT_SIZE_SHIFT = 5
-const SLOT_SIZE_MASK = 1023
-const INVERSE_SHIFT = 15
-const INVERSE_BITS = 16
+const SLOT_SIZE_MASK = 127
+const INVERSE_SHIFT = 12
+const FRACTION_BITS = 23
 export const MAX_SLOTS = 32
+/** The bits of a quotient that are not a slot's number: its fraction, and what lies past the last slot. */
+const REMAINDER = -1 - ((MAX_SLOTS - 1) << FRACTION_BITS)
+export const FIRST_SLOT = 1 << 31
 
 /** Free memory. */
 export const VACANT = -1
-/** One block. As a shape it reads as a slab with one slot, at offset 0. */
-export const SINGLE = MAX_SLOTS - 1
+/** One block. As a shape it reads as a slab with one slot, which is longer than any offset that is looked up. */
+export const SINGLE = ((1 << FRACTION_BITS) / (2 * SMALL_BYTES)) * (1 << INVERSE_SHIFT) + MAX_SLOTS - 1
 
 export function slabShape(slotSize: number, slots: number): number {
-  const inverse = (((1 << INVERSE_BITS) + slotSize - 1) / slotSize) | 0
+  const inverse = (((1 << (FRACTION_BITS - UNIT_SHIFT)) + slotSize - 1) / slotSize) | 0
   return (inverse << INVERSE_SHIFT) | (slotSize << SLOT_SIZE_SHIFT) | (MAX_SLOTS - slots)
 }
 
@@ -70,13 +82,15 @@ export function slotCountOf(shape: number): number {
   return MAX_SLOTS - (shape & (MAX_SLOTS - 1))
 }
 
-/** The slot at `offset`, by a multiplication in place of a division. It is exact where a slot starts. */
-export function slotAt(shape: number, offset: number): number {
-  return Math.imul(offset, shape >> INVERSE_SHIFT) >> INVERSE_BITS
+export function slotBit(slot: number): number {
+  return (FIRST_SLOT >>> slot) | 0
 }
 
-export function slotBit(slot: number): number {
-  return 1 << ~slot
+/** The bit of the slot that starts `offset` bytes into a span, or 0 if none could. */
+export function slotBitAt(shape: number, offset: number): number {
+  const inverse = shape >>> INVERSE_SHIFT
+  const quotient = Math.imul(offset, inverse)
+  return (quotient & REMAINDER) < inverse ? FIRST_SLOT >>> (quotient >> FRACTION_BITS) : 0
 }
 
 /** `FREE_SLOTS` of a slab that is empty. A shift uses the low five bits of its count alone. */
@@ -86,7 +100,7 @@ export function allSlots(shape: number): number {
 
 /** Puts `span` first on the list whose head is the word `head`. */
 export function link(table: Int32Array, head: number, span: number): void {
-  const next = table[head]
+  const next = table[head] & INDEX
   table[span + NEXT] = next
   table[span + BACK] = head
   table[next + BACK] = span + NEXT
@@ -94,8 +108,8 @@ export function link(table: Int32Array, head: number, span: number): void {
 }
 
 export function unlink(table: Int32Array, span: number): void {
-  const next = table[span + NEXT]
-  const back = table[span + BACK]
+  const next = table[span + NEXT] & INDEX
+  const back = table[span + BACK] & INDEX
   table[back] = next
   table[next + BACK] = back
 }

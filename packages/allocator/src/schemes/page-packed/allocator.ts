@@ -64,7 +64,7 @@ export class PackedAllocator implements Allocator {
     this.write(from, from, from, emptied ? from : to, tailFrom, tailFits ? tailTo : tailFrom)
 
     row.liveBlocks--
-    row.limit = pageEnd
+    if (stop > pageEnd) row.limit = pageEnd
     if (emptied) this.table.remove(row)
     else this.noteFree(row, from, to)
     if (keptTail) keptTail.overhung = false
