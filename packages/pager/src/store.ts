@@ -12,3 +12,9 @@ export interface SwapStore {
   /** Frees what the store holds. Closing twice does nothing. */
   close(): void
 }
+
+/** Bytes that exist already, for `pager.map`. The pager reads any of them. */
+export interface MappableStore extends SwapStore {
+  /** Returns once all that was written would survive a crash. */
+  flush?(): void
+}

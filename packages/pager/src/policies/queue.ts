@@ -30,6 +30,11 @@ export class Queue {
     return this.after(this.sentinel)
   }
 
+  /** The node that came in last, or `NONE`. */
+  newest(): number {
+    return this.size === 0 ? NONE : this.links[2 * this.sentinel] - 1
+  }
+
   /** The node that came in next after `node`, or `NONE`. */
   after(node: number): number {
     const next = this.links[2 * node + 1] - 1

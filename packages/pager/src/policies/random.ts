@@ -43,7 +43,7 @@ class Random implements Evictor {
 
 /** `random` with another seed, which is any whole number. */
 export function seededRandom(seed: number): EvictionPolicy {
-  if (!Number.isSafeInteger(seed)) throw new RangeError(`seededRandom: the seed ${String(seed)} is not a whole number`)
+  if (!Number.isSafeInteger(seed)) throw new RangeError('seededRandom: the seed must be a whole number')
   return { name: 'random', create: (frames) => new Random(frames, seed) }
 }
 

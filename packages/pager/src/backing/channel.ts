@@ -1,0 +1,138 @@
+/**
+ * A store seen as numbered pages. It finishes short transfers, turns failures into `SwapError`s, and reads ahead.
+ *
+ * What is read ahead waits in windows outside the frames, and enters a frame only when its own fault comes. So the
+ * eviction policy sees the same faults with read-ahead as without it.
+ */
+import { SwapError, show, storeFailure } from '../errors.ts'
+import type { Frames } from '../frames.ts'
+import type { Monitor } from '../monitor.ts'
+import type { Settings } from '../options.ts'
+import type { SwapStore } from '../store.ts'
+import { STREAMS, Streams } from './streams.ts'
+
+/** Copies of the `count` pages from `first`. */
+interface Window {
+  first: number
+  count: number
+  bytes: Uint8Array
+  /** A view of each page, made once. */
+  pages: Uint8Array[]
+}
+
+export class Channel {
+  private readonly pageSize: number
+  private readonly streams: Streams
+  private readonly windows: Window[]
+  private gathered = new Uint8Array(0)
+
+  constructor(
+    private readonly store: SwapStore,
+    /** What messages call the store. */
+    private readonly name: string,
+    /** Whether the store has a page, and so may be asked for it. */
+    private readonly has: (index: number) => boolean,
+    settings: Settings,
+    private readonly monitor: Monitor,
+  ) {
+    this.pageSize = settings.pageSize
+    this.streams = new Streams(settings.readAhead)
+    this.windows = Array.from({ length: STREAMS }, () => ({ first: 0, count: 0, bytes: this.gathered, pages: [] }))
+  }
+
+  /** Copies page `index` to the byte `at` of `into`. */
+  read(index: number, into: Uint8Array, at: number): void {
+    const { streams, windows, pageSize } = this
+    for (let stream = 0; stream < STREAMS; stream++) {
+      const { first, count, pages } = windows[stream]
+      if (index < first || index >= first + count) continue
+      into.set(pages[index - first], at)
+      streams.touch(stream)
+      return
+    }
+    const stream = streams.at(index)
+    let count = 1
+    for (const most = streams.appetite(stream); count < most && this.has(index + count); ) count++
+    if (count === 1) this.transfer('read', index, into.subarray(at, at + pageSize))
+    else into.set(this.fill(windows[stream], index, count), at)
+    streams.record(stream, index, count)
+  }
+
+  write(index: number, from: Uint8Array): void {
+    this.forget(index, from.length / this.pageSize)
+    this.transfer('write', index, from)
+  }
+
+  /** Writes the frames in `run` to the pages from `index` on, in one transfer. */
+  writeFrames(index: number, frames: Frames, run: readonly number[]): void {
+    const size = run.length * this.pageSize
+    if (run.every((frame, place) => frame === run[0] + place)) {
+      this.write(index, frames.bytesOf(run[0], run.length))
+      return
+    }
+    if (this.gathered.length < size) this.gathered = new Uint8Array(size)
+    for (const [place, frame] of run.entries()) this.gathered.set(frames.bytesOf(frame), place * this.pageSize)
+    this.write(index, this.gathered.subarray(0, size))
+  }
+
+  /** Drops what was read ahead of these pages. */
+  forget(index: number, count: number): void {
+    for (const window of this.windows) {
+      if (index < window.first + window.count && window.first < index + count) {
+        window.count = Math.max(0, index - window.first)
+      }
+    }
+  }
+
+  /** Returns the first of the pages. */
+  private fill(window: Window, first: number, count: number): Uint8Array {
+    const { pageSize } = this
+    window.count = 0
+    if (window.pages.length < count) {
+      const bytes = new Uint8Array(count * pageSize)
+      window.bytes = bytes
+      window.pages = Array.from({ length: count }, (_, page) => bytes.subarray(page * pageSize, (page + 1) * pageSize))
+    }
+    this.transfer('read', first, window.bytes.subarray(0, count * pageSize))
+    window.first = first
+    window.count = count
+    return window.pages[0]
+  }
+
+  /** A mapped file may end within its last page, and the bytes past its end do not move. */
+  private transfer(direction: 'read' | 'write', index: number, bytes: Uint8Array): void {
+    const { store, monitor } = this
+    const start = index * this.pageSize
+    const length = Math.min(bytes.length, store.size - start)
+    for (let done = 0; done < length; ) {
+      const rest = done === 0 && length === bytes.length ? bytes : bytes.subarray(done, length)
+      let moved: number
+      try {
+        if (direction === 'read') {
+          monitor.reads++
+          moved = store.read(start + done, rest)
+        } else {
+          monitor.writes++
+          moved = store.write(start + done, rest)
+        }
+      } catch (error) {
+        throw storeFailure(this.describe(direction, start + done, rest), error)
+      }
+      if (!(Number.isInteger(moved) && moved > 0 && moved <= rest.length)) {
+        throw badCount(this.describe(direction, start + done, rest), direction, moved)
+      }
+      done += moved
+    }
+    if (direction === 'read' && length < bytes.length) bytes.fill(0, length)
+  }
+
+  private describe(direction: string, position: number, bytes: Uint8Array): string {
+    return `${direction} ${bytes.length} bytes at ${position} of ${this.name}`
+  }
+}
+
+function badCount(action: string, direction: string, moved: number): SwapError {
+  if (moved !== 0) return new SwapError('IO', `cannot ${action}: the store says that it moved ${show(moved)}`)
+  if (direction === 'read') return new SwapError('IO', `cannot ${action}: it ends early`)
+  return new SwapError('FULL', `cannot ${action}: it is out of space`)
+}

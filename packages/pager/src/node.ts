@@ -1,0 +1,2 @@
+export { mapFile } from './map-file.ts'
+export { type FileSwapOptions, fileSwap } from './stores/file.ts'

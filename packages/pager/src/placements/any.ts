@@ -1,0 +1,79 @@
+/** Any page in any frame: a free one if there is any, else the one that the eviction policy chooses. */
+import { refuse } from '../arguments.ts'
+import { PagerError, show } from '../errors.ts'
+import { NONE, type PageTable } from '../page-table.ts'
+import type { Evictor } from '../policy.ts'
+import { type Parts, Placement } from './placement.ts'
+
+/** A test of a frame, by the policy's numbering, which starts at the first paged frame. */
+type Evictable = (index: number) => boolean
+
+export class AnyFrame extends Placement {
+  private readonly evictor: Evictor
+  private readonly policy: string
+  private readonly unpinned: Evictable
+  private readonly needsNoSlot: Evictable
+
+  constructor(parts: Parts) {
+    super(parts)
+    const { eviction } = parts.settings
+    const { first, end, count, referenced, pins, dirty, tables } = this.frames
+    const evictor = eviction.create(count, referenced.subarray(first, end))
+    for (const method of ['load', 'victim', 'remove'] as const) {
+      if (typeof evictor?.[method] !== 'function') refuse('createPager', `the eviction policy lacks ${method}()`)
+    }
+    this.evictor = evictor
+    this.policy = eviction.name
+    if (evictor.hit) this.hit = (frame) => evictor.hit?.(frame - first)
+    this.unpinned = (index) => pins[first + index] === 0 && tables[first + index] !== undefined
+    this.needsNoSlot = (index) =>
+      this.unpinned(index) && !(dirty[first + index] && tables[first + index]?.backing.takesRoom)
+  }
+
+  /** While there is room, some frame is free or can be freed. */
+  override get lendsFrames(): boolean {
+    return this.room > 0
+  }
+
+  covers(): boolean {
+    return true
+  }
+
+  bring(table: PageTable, page: number): number {
+    const { frames } = this
+    let frame = frames.free.oldest()
+    if (frame !== NONE) {
+      this.load(frame, table, page)
+      return frame
+    }
+    if (frames.pinned === frames.count) {
+      throw new PagerError('PINNED', `all ${frames.count} frames are pinned, so no other page can come in`)
+    }
+    frame = this.victim(table, page, this.unpinned)
+    if (this.replace(frame, table, page)) return frame
+    // Swap is full, and the page leaves no slot behind.
+    for (let index = 0; !this.needsNoSlot(index); index++) if (index === frames.count) throw this.full()
+    frame = this.victim(table, page, this.needsNoSlot)
+    this.replace(frame, table, page)
+    return frame
+  }
+
+  protected override occupy(frame: number, table: PageTable, page: number, dirty: number): void {
+    super.occupy(frame, table, page, dirty)
+    this.evictor.load(frame - this.frames.first, table.keyOf(page))
+  }
+
+  protected override vacate(frame: number, evicted: boolean): void {
+    super.vacate(frame, evicted)
+    this.evictor.remove(frame - this.frames.first, evicted)
+  }
+
+  private victim(table: PageTable, page: number, evictable: Evictable): number {
+    const index = this.evictor.victim(table.keyOf(page), evictable)
+    if (Number.isInteger(index) && evictable(index)) return this.frames.first + index
+    throw new PagerError(
+      'BAD_POLICY',
+      `the eviction policy ${this.policy} chose ${show(index)}, which is not evictable`,
+    )
+  }
+}

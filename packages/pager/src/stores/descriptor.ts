@@ -1,0 +1,28 @@
+import { closeSync, readSync, writeSync } from 'node:fs'
+import type { SwapStore } from '../store.ts'
+import { checkTransfer } from './transfer.ts'
+
+/** Node counts the bytes of one call in 31 bits. The pager goes on after a short count. */
+const LONGEST_CALL = 2 ** 30
+
+/** The first `size` bytes of an open file. Closing the store closes the file. */
+export function descriptorStore(descriptor: number, size: number, afterClose?: () => void): SwapStore {
+  let closed = false
+  return {
+    size,
+    read(position, into) {
+      checkTransfer(closed, size, position, into)
+      return readSync(descriptor, into, 0, Math.min(into.length, LONGEST_CALL), position)
+    },
+    write(position, from) {
+      checkTransfer(closed, size, position, from)
+      return writeSync(descriptor, from, 0, Math.min(from.length, LONGEST_CALL), position)
+    },
+    close() {
+      if (closed) return
+      closed = true
+      closeSync(descriptor)
+      afterClose?.()
+    },
+  }
+}
