@@ -1,0 +1,87 @@
+import { type Named, nameOf, timeoutOf, type WaitOptions } from '../arguments.ts'
+import { checkpoint, shielded } from '../control.ts'
+import { type Action, compose, prepare } from '../core/call.ts'
+import type { Task } from '../core/task.ts'
+import { labelOf, WaitQueue } from '../core/wait-queue.ts'
+import { ThreadError } from '../errors.ts'
+import type { Operation } from '../thread.ts'
+import { type Mutex, type MutexQueue, queueOf } from './mutex.ts'
+
+/** A waiter's `request` is the mutex that it has given up. */
+class ConditionQueue extends WaitQueue {
+  constructor(private readonly name: string | undefined) {
+    super(true)
+  }
+
+  get label(): string {
+    return labelOf('condition', this.name)
+  }
+
+  signal(): void {
+    if (this.first !== undefined) this.grant(this.first)
+  }
+
+  override revoke(): void {
+    this.signal()
+  }
+}
+
+const WAIT: Action<ConditionQueue, { lock: MutexQueue; timeout: number | undefined }> = {
+  name: 'condition.wait',
+  preemptible: true,
+  start(task, queue, { lock, timeout }) {
+    if (queue.first !== undefined && queue.first.request !== lock) {
+      throw new ThreadError(
+        'EINVAL',
+        `${task.name} cannot wait on ${queue.label}: others wait on it with another mutex`,
+      )
+    }
+    lock.revoke(task)
+    task.request = lock
+    queue.block(task, timeout)
+  },
+}
+
+function* waitOn(task: Task, queue: ConditionQueue, mutex: Mutex, timeout: number | undefined): Operation<void> {
+  const lock = queueOf(WAIT.name, mutex)
+  if (lock.owner !== task) throw lock.notHeld(task, `wait on ${queue.label} with`)
+  const { depth } = lock
+  try {
+    yield* prepare(WAIT, queue, { lock, timeout })
+  } finally {
+    if (lock.owner !== task) yield* shielded(task, () => mutex.lock())
+    lock.depth = depth
+  }
+  if (!task.interrupted) return
+  // It was cancelled while it waited for the mutex, so its signal is another's.
+  queue.signal()
+  yield* checkpoint()
+}
+
+/** Lets threads wait until what a mutex guards has changed. Test for the change in a loop, as in POSIX. */
+export class Condition {
+  private readonly queue: ConditionQueue
+
+  constructor(options?: Named) {
+    this.queue = new ConditionQueue(nameOf('Condition', options))
+  }
+
+  /**
+   * Unlocks `mutex` and blocks, in one step. The caller holds the mutex again when the wait ends, even by a timeout
+   * or a cancellation. Throws `EPERM` unless it holds the mutex to begin with.
+   */
+  wait(mutex: Mutex, options?: WaitOptions): Operation<void> {
+    const timeout = timeoutOf(WAIT.name, options)
+    return compose(WAIT.name, (task) => waitOn(task, this.queue, mutex, timeout))
+  }
+
+  /** Wakes the waiter of highest priority that came first, if there is one. */
+  signal(): void {
+    this.queue.signal()
+  }
+
+  /** Wakes every waiter. */
+  broadcast(): void {
+    this.queue.grantAll()
+  }
+}
