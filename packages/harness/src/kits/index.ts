@@ -1,1 +1,7 @@
-export {}
+export { ConformanceError, type ConformanceErrorCode, type PartKind } from './errors.ts'
+export { checkEvictionPolicy } from './eviction.ts'
+export type { KitOptions, KitReport } from './kit.ts'
+export { checkPart, kindOf, type Part, partsOf } from './parts.ts'
+export { checkSchedulingPolicy } from './scheduling.ts'
+export { checkScheme } from './scheme.ts'
+export { checkSwapStore, checkSwapStoreAsync, type StoreFactory, type StoreKitOptions } from './store.ts'

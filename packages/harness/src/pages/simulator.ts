@@ -5,7 +5,10 @@
  * it was loaded; nothing is flushed at the end.
  */
 import type { EvictionPolicy, Evictor } from '@mem/pager'
+import { checkWhole } from '../arguments.ts'
 import { ConformanceError } from '../kits/errors.ts'
+import { demandMethods, demandPart, hasMethod } from '../kits/shapes.ts'
+import { show } from '../kits/trial.ts'
 import { type Numbering, nextUses, numberPages } from './numbering.ts'
 import type { OfflinePolicy } from './opt.ts'
 
@@ -32,9 +35,10 @@ export interface PageSimulator {
 }
 
 /** Prepares a trace once, for any number of runs. The trace must not change afterwards. */
-export function createPageSimulator({ pages, writes }: PageReferences): PageSimulator {
+export function createPageSimulator(references: PageReferences): PageSimulator {
+  const { pages, writes } = references ?? {}
   if (!ArrayBuffer.isView(pages) || !ArrayBuffer.isView(writes) || pages.length !== writes.length) {
-    throw new RangeError('references are { pages: Float64Array, writes: Uint8Array }, both of one length')
+    throw new TypeError('references are { pages: Float64Array, writes: Uint8Array }, both of one length')
   }
   const numbering = numberPages(pages)
   let future: Int32Array | undefined
@@ -42,25 +46,18 @@ export function createPageSimulator({ pages, writes }: PageReferences): PageSimu
     references: pages.length,
     distinctPages: numbering.distinct,
     run(policy, frames) {
-      if (!Number.isInteger(frames) || frames < 1) {
-        throw new RangeError(`frames must be a whole number of 1 or more, not ${String(frames)}`)
-      }
-      checkPolicy(policy)
+      checkWhole('frames', frames, 1)
+      if (!hasMethod(policy, 'foresee')) demandPart('eviction', policy)
       // Frames beyond the number of pages would stay empty, so any count is as cheap as that.
       const referenced = new Uint8Array(Math.min(frames, Math.max(1, numbering.distinct)))
       let evictor: Evictor
       if ('foresee' in policy) {
         future ??= nextUses(numbering)
         evictor = policy.foresee(referenced.length, future)
-      } else evictor = policy.create(referenced.length, referenced)
+      } else evictor = demandMethods('eviction', policy.create(referenced.length, referenced))
       return simulate({ pages, writes }, numbering, policy.name, evictor, referenced)
     },
   }
-}
-
-function checkPolicy(policy: Partial<EvictionPolicy & OfflinePolicy> | undefined): void {
-  if (typeof (policy?.foresee ?? policy?.create) === 'function') return
-  throw new ConformanceError('NOT_A_PART', 'run takes an eviction policy, such as pagePolicies.lru, and a frame count')
 }
 
 function simulate(
@@ -75,6 +72,8 @@ function simulate(
   const idIn = new Int32Array(frames)
   const dirty = new Uint8Array(frames)
   const isFrame = (frame: number): boolean => Number.isInteger(frame) && frame >= 0 && frame < frames
+  // Looked up once: this loop sees every policy, so V8 caches no method lookup in it.
+  const hit = evictor.hit?.bind(evictor)
   let faults = 0
   let writebacks = 0
   for (let index = 0; index < ids.length; index++) {
@@ -82,7 +81,7 @@ function simulate(
     let frame = frameOf[id]
     if (frame >= 0) {
       referenced[frame] = 1
-      evictor.hit?.(frame)
+      hit?.(frame)
     } else {
       frame = faults++
       if (frame >= frames) {
@@ -104,7 +103,7 @@ function simulate(
 }
 
 function badVictim(name: string, frame: unknown, frames: number): ConformanceError {
-  const detail = `it chose ${String(frame)} as its victim, and the frames are 0 to ${frames - 1}`
+  const detail = `it chose ${show(frame)} as its victim, and the frames are 0 to ${frames - 1}`
   return new ConformanceError('RULE_BROKEN', `the eviction policy ${name} failed: ${detail}`, {
     kind: 'eviction',
     detail,

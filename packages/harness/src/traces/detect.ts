@@ -39,7 +39,7 @@ export function isTitle(line: string): boolean {
   return WORD.test(line) && !STARTS_LIKE_DATA.test(line)
 }
 
-const COMMENT = /^(?:[#;%]|\/\/)/
+const COMMENT = /^(?:[#;]|\/\/)/
 const TRAILING_COMMENT = /\s(?:[#;]|\/\/)|(?<=\d)#/
 
 export function isComment(line: string): boolean {

@@ -1,0 +1,81 @@
+/** Times one heap on one workload. A process does this once, so its call sites see one heap. */
+import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
+import { createHeap } from '@mem/allocator'
+import { MemPool } from '@thi.ng/malloc'
+import { BUDGET_MS, bestOf, QUICK } from '../../../../tools/bench/index.ts'
+import { DLMALLOC_WASM, MIMALLOC_PROGRAM, TLSF_WASM } from './peers.ts'
+import { CALL_WORDS, FREE, MALLOC, peakLiveBytes, type Workload } from './workloads.ts'
+
+const HEAP_SIZE = 2 ** 30
+
+interface Calls {
+  malloc(bytes: number): number
+  realloc(pointer: number, bytes: number): number
+  free(pointer: number): unknown
+}
+
+interface Contender {
+  heap: Calls
+  /** The bytes put to use, given the end of the highest payload. */
+  footprint(highWater: number): number
+}
+
+export interface Measurement {
+  nsPerCall: number
+  /** In percent. Absent for a native heap, whose addresses say nothing of its footprint. */
+  utilisation?: number
+}
+
+function wasm(file: string): Contender {
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(readFileSync(file)))
+  const { malloc, realloc, free, base } = exports as unknown as Calls & { base(): number }
+  return { heap: { malloc, realloc, free }, footprint: (highWater) => highWater - base() }
+}
+
+const CONTENDERS = {
+  fast(): Contender {
+    const heap = createHeap({ size: HEAP_SIZE })
+    return { heap, footprint: () => heap.stats().peakFootprint }
+  },
+  dlmalloc: () => wasm(DLMALLOC_WASM),
+  'AS TLSF': () => wasm(TLSF_WASM),
+  'thi.ng': (): Contender => ({ heap: new MemPool({ size: HEAP_SIZE }), footprint: (highWater) => highWater }),
+}
+
+export type ContenderName = keyof typeof CONTENDERS | 'mimalloc'
+
+function replay(heap: Calls, calls: Int32Array, pointers: Int32Array): void {
+  for (let call = 0; call < calls.length; call += CALL_WORDS) {
+    const kind = calls[call]
+    const id = calls[call + 1]
+    if (kind === MALLOC) pointers[id] = heap.malloc(calls[call + 2])
+    else if (kind === FREE) heap.free(pointers[id])
+    else pointers[id] = heap.realloc(pointers[id], calls[call + 2])
+  }
+}
+
+/** Finds the end of the highest payload, and that no allocation fails. The timed loop is kept free of this. */
+function highWaterOf(heap: Calls, calls: Int32Array, pointers: Int32Array): number {
+  let highWater = 0
+  for (let call = 0; call < calls.length; call += CALL_WORDS) {
+    const [kind, id, bytes] = calls.subarray(call, call + CALL_WORDS)
+    if (kind === FREE) heap.free(pointers[id])
+    else pointers[id] = kind === MALLOC ? heap.malloc(bytes) : heap.realloc(pointers[id], bytes)
+    if (pointers[id] === 0 && bytes > 0) throw new Error(`call ${call / CALL_WORDS} gave NULL`)
+    highWater = Math.max(highWater, pointers[id] + bytes)
+  }
+  return highWater
+}
+
+export function measure(name: ContenderName, workload: Workload): Measurement {
+  const { calls } = workload
+  if (name === 'mimalloc') {
+    const output = execFileSync(MIMALLOC_PROGRAM, [String(QUICK ? 0 : BUDGET_MS)], { input: calls, encoding: 'utf8' })
+    return { nsPerCall: Number(output) }
+  }
+  const { heap, footprint } = CONTENDERS[name]()
+  const pointers = new Int32Array(workload.idCount)
+  const utilisation = (100 * peakLiveBytes(workload)) / footprint(highWaterOf(heap, calls, pointers))
+  return { utilisation, nsPerCall: bestOf(calls.length / CALL_WORDS, () => replay(heap, calls, pointers)) }
+}
