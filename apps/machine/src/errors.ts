@@ -1,0 +1,81 @@
+export type MachineErrorCode =
+  /** Options that are unknown, malformed, or cannot work together. */
+  | 'INVALID_OPTIONS'
+  /** An argument of the wrong type, or out of range. */
+  | 'INVALID_ARGUMENT'
+  /** A call that needs one of the machine's threads, made from elsewhere. */
+  | 'NO_THREAD'
+  /** A run or a close while the machine is running. */
+  | 'BUSY'
+  /** A thread for which the kernel has no place. */
+  | 'THREAD_LIMIT'
+  /** An `alloca` that passes the end of the stack. */
+  | 'STACK_OVERFLOW'
+  /** A view of something that the preset does not have. */
+  | 'UNSUPPORTED'
+  /** A broken invariant. */
+  | 'CORRUPT'
+  /** A use after `close`. */
+  | 'CLOSED'
+  /** See `SegmentationFault`. */
+  | 'SIGSEGV'
+
+/** Misuse of a machine. The call that throws it has changed nothing. */
+export class MachineError extends Error {
+  override readonly name: string = 'MachineError'
+
+  constructor(
+    readonly code: MachineErrorCode,
+    message: string,
+  ) {
+    super(message)
+  }
+}
+
+/** An access to an address that is not mapped, or is another thread's. Uncaught, it ends its thread alone. */
+export class SegmentationFault extends MachineError {
+  override readonly name = 'SegmentationFault'
+
+  constructor(
+    /** The first address that was out of reach. */
+    readonly address: number,
+    /** The name of the thread that made the access, if a thread did. */
+    readonly thread: string | undefined,
+    /** The name of the thread that holds the address, or "the kernel"; undefined if no one does. */
+    readonly owner: string | undefined,
+  ) {
+    const cause = owner === undefined ? 'is not mapped' : `belongs to ${owner}`
+    super('SIGSEGV', `${thread ?? 'code outside any thread'} touched ${hex(address)}, which ${cause}`)
+  }
+}
+
+export function hex(address: number): string {
+  return `${address < 0 ? '-' : ''}0x${Math.abs(address).toString(16)}`
+}
+
+/** A wrong value for a message, written so that its type shows. */
+export function describe(value: unknown): string {
+  switch (typeof value) {
+    case 'string':
+      return JSON.stringify(value)
+    case 'bigint':
+      return `${value}n`
+    case 'function':
+      return 'a function'
+    default:
+      return value === Object(value) ? 'an object' : String(value)
+  }
+}
+
+export function closedError(): MachineError {
+  return new MachineError('CLOSED', 'the machine is closed')
+}
+
+export function refuseOptions(problem: string): never {
+  throw new MachineError('INVALID_OPTIONS', `createMachine: ${problem}`)
+}
+
+/** For `check`. */
+export function invariant(holds: boolean, broken: string): void {
+  if (!holds) throw new MachineError('CORRUPT', `machine is corrupt: ${broken}`)
+}

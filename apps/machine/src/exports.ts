@@ -1,0 +1,8 @@
+/** What both entry points export as it is. */
+export { NULL } from '@mem/allocator'
+export { LIBREQ, THREADREQ } from './c-calls.ts'
+export { MachineError, type MachineErrorCode, SegmentationFault } from './errors.ts'
+export type { Machine } from './machine.ts'
+export type { MachineOptions } from './options.ts'
+export { type PresetName, presets } from './presets/index.ts'
+export type * from './views.ts'

@@ -1,0 +1,94 @@
+/** Checks the options of `createMachine`, and completes them from the preset. */
+import { type Scheme, schemes } from '@mem/allocator'
+import { type EvictionPolicy, evictionPolicies, type SwapStore } from '@mem/pager'
+import { type RunOptions, run, schedulingPolicies, ThreadError } from '@mem/threads'
+import { describe, refuseOptions } from './errors.ts'
+import { PAGE_SIZE, pageOf } from './pages.ts'
+import { type PresetName, presetTable } from './presets/index.ts'
+import type { Preset, Refusal } from './system.ts'
+
+/** `scheduling`, `quantum` and `seed` are the defaults of every run. */
+export interface MachineOptions extends Pick<RunOptions, 'scheduling' | 'quantum' | 'seed'> {
+  /** `standard` by default. The other options override what it would choose. */
+  preset?: PresetName
+  /** Bytes of physical memory, rounded down to whole pages. */
+  memory?: number
+  /** Bytes of swap, in a file under Node and in memory elsewhere; or a store, which `close` closes. */
+  swap?: number | SwapStore
+  /** The scheme of the threads' heaps. */
+  scheme?: Scheme | keyof typeof schemes
+  eviction?: EvictionPolicy | keyof typeof evictionPolicies
+}
+
+export interface Choices {
+  preset: Preset
+  memory: number
+  swap: number | SwapStore
+  scheme: Scheme
+  eviction: EvictionPolicy | undefined
+  runOptions: RunOptions
+}
+
+const OPTIONS = ['preset', 'memory', 'swap', 'scheme', 'eviction', 'scheduling', 'quantum', 'seed']
+const MAX_MEMORY = 2 ** 32
+
+export function choose(options: MachineOptions): Choices {
+  if (typeof options !== 'object' || options === null)
+    refuseOptions(`options must be an object, not ${describe(options)}`)
+  for (const name of Object.keys(options)) {
+    if (!OPTIONS.includes(name)) refuseOptions(`there is no option ${describe(name)}: use ${OPTIONS.join(', ')}`)
+  }
+  const { preset: name = 'standard', scheduling, quantum, seed } = options
+  const preset = named('preset', name, presetTable)
+  const { memory = preset.memory, scheme = preset.scheme } = options
+  const swap = override(preset, 'swap', options.swap, preset.swap) ?? 0
+  const eviction = override(preset, 'eviction', options.eviction, preset.eviction)
+  return {
+    preset,
+    memory: pageOf(size('memory', memory, MAX_MEMORY)) * PAGE_SIZE,
+    swap: isStore(swap) ? swap : size('swap', swap, Number.MAX_SAFE_INTEGER),
+    scheme: part<Scheme>('scheme', scheme, schemes),
+    eviction: eviction === undefined ? undefined : part('eviction', eviction, evictionPolicies),
+    runOptions: checkRunOptions({ scheduling, quantum, seed }),
+  }
+}
+
+function override<T>(preset: Preset, option: string, given: T | undefined, own: T | Refusal): T | undefined {
+  const refusal = (own as Partial<Refusal>).because
+  if (refusal === undefined) return given === undefined ? (own as T) : given
+  if (given !== undefined) refuseOptions(`the ${preset.name} preset takes no ${option}, because ${refusal}`)
+  return undefined
+}
+
+function named<T>(option: string, name: unknown, table: Record<string, T>): T {
+  if (typeof name === 'string' && Object.hasOwn(table, name)) return table[name]
+  return refuseOptions(`${option} must be one of ${Object.keys(table).join(', ')}, not ${describe(name)}`)
+}
+
+/** A part, given as itself or by its name. */
+function part<T extends { create: unknown }>(option: string, given: T | string, table: Record<string, T>): T {
+  return typeof (given as T | null)?.create === 'function' ? (given as T) : named(option, given, table)
+}
+
+function size(option: string, bytes: number, most: number): number {
+  if (Number.isInteger(bytes) && bytes >= 0 && bytes <= most) return bytes
+  const store = option === 'swap' ? 'a store, or ' : ''
+  return refuseOptions(`${option} must be ${store}a whole number of bytes from 0 to ${most}, not ${describe(bytes)}`)
+}
+
+function isStore(swap: number | SwapStore): swap is SwapStore {
+  return typeof (swap as SwapStore | null)?.read === 'function'
+}
+
+/** The scheduler knows best what it takes, so it is given an empty run to say so. */
+function checkRunOptions(options: RunOptions): RunOptions {
+  const { scheduling, quantum, seed } = options
+  if (scheduling !== undefined) part('scheduling', scheduling, schedulingPolicies)
+  try {
+    if (quantum !== undefined || seed !== undefined) run(function* () {}, { quantum, seed })
+  } catch (error) {
+    if (error instanceof ThreadError) refuseOptions(error.message.replace(/^run: /, ''))
+    throw error
+  }
+  return options
+}
