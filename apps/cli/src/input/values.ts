@@ -1,0 +1,57 @@
+/** Parsers for the values of options. */
+import { InvalidArgumentError } from 'commander'
+import leven from 'leven'
+import { UsageError } from '../errors.ts'
+
+const SIZE = /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(?:i?b)?|b)?$/i
+
+/** `8M`, `8MB` and `8MiB` are all 2^23 bytes. */
+export function size(text: string): number {
+  const [, amount, unit] = SIZE.exec(text.trim()) ?? []
+  const value = Number(amount) * 1024 ** (unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0)
+  if (Number.isSafeInteger(value)) return value
+  throw new InvalidArgumentError('Give a whole number of bytes, such as 4096, 64K, 8M or 1.5G.')
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text)
+  throw new InvalidArgumentError('Give a whole number.')
+}
+
+export function positiveNumber(text: string): number {
+  if (wholeNumber(text) > 0) return Number(text)
+  throw new InvalidArgumentError('Give a whole number above 0.')
+}
+
+/** Names between commas. An option that is given again adds to its list. */
+export function list(text: string, earlier: string[] = []): string[] {
+  const items = text.split(',').map((item) => item.trim())
+  if (items.includes('')) throw new InvalidArgumentError('Give one or more values, with commas between them.')
+  return [...earlier, ...items]
+}
+
+/** A `list` of whole numbers above 0. */
+export function counts(text: string, earlier: number[] = []): number[] {
+  const items = list(text)
+  // 1,000 would be read as 1 and 000, and 1,050 as 1 and 50.
+  if (items.every((item) => /^[1-9]\d{0,14}$/.test(item))) return [...earlier, ...items.map(Number)]
+  throw new InvalidArgumentError('Give whole numbers above 0, with commas only between them: 100,1000.')
+}
+
+const MAX_TYPOS = 2
+
+/** The key of `table` that `name` spells, in any letter case and with or without hyphens. */
+export function keyIn<Table extends object>(
+  table: Table,
+  name: string,
+  noun: string,
+  others = '',
+): keyof Table & string {
+  const keys = Object.keys(table) as (keyof Table & string)[]
+  const plain = (text: string): string => text.toLowerCase().replace(/[-_]/g, '')
+  const typos = (key: string): number => leven(plain(key), plain(name))
+  const [nearest] = keys.toSorted((a, b) => typos(a) - typos(b))
+  if (typos(nearest) === 0) return nearest
+  const suggestion = typos(nearest) <= MAX_TYPOS ? ` Did you mean ${nearest}?` : ''
+  throw new UsageError(`there is no ${noun} named "${name}".${suggestion} Choose from ${keys.join(', ')}${others}.`)
+}
