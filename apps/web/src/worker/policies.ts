@@ -1,0 +1,32 @@
+import { createPageSimulator, type PageCounts, type PageSimulator, pagePolicies } from '@mem/harness'
+import { read, type Source } from './sources.ts'
+
+const POINTS = 48
+
+export interface PageSummary {
+  references: number
+  distinctPages: number
+  /** Whether the trace holds addresses, so that the size of a page matters. */
+  addressed: boolean
+  /** The frame counts to plot: evenly spaced on a log scale, up to where every page fits. */
+  frames: number[]
+}
+
+/** Eviction policies on one page trace. */
+export class PoliciesJob {
+  private simulator!: PageSimulator
+
+  async load(source: Source, pageSize: number): Promise<PageSummary> {
+    const trace = await read(source, { kind: 'pages', pageSize })
+    this.simulator = createPageSimulator(trace)
+    const { references, distinctPages } = this.simulator
+    const most = Math.max(2, distinctPages)
+    const frames = Array.from({ length: POINTS + 1 }, (_, point) => Math.round(most ** (point / POINTS)))
+    const addressed = trace.format === 'rw' || trace.format === 'lackey'
+    return { references, distinctPages, addressed, frames: [...new Set(frames)] }
+  }
+
+  run(policy: string, frames: number): PageCounts {
+    return this.simulator.run(pagePolicies[policy as keyof typeof pagePolicies], frames)
+  }
+}
