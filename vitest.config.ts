@@ -2,5 +2,8 @@ import { defineConfig } from 'vitest/config'
 import shared from './tools/vitest.ts'
 
 export default defineConfig({
-  test: { projects: ['packages/*', 'apps/*', { ...shared, test: { ...shared.test, name: 'repo' } }] },
+  test: {
+    maxWorkers: '100%',
+    projects: ['packages/*', 'apps/*', { ...shared, test: { ...shared.test, name: 'repo' } }],
+  },
 })
