@@ -178,8 +178,8 @@ describe('the build', () => {
   })
 
   test('carries the licence of each package inside it', () => {
-    const bundled = readFileSync(MEM, 'utf8').matchAll(/^\/\/ .*node_modules\/([^/]+)\//gm)
-    const names = new Set([...bundled].map(([, name]) => name))
+    const { devDependencies } = JSON.parse(readFileSync(join(dirname(MEM), '../package.json'), 'utf8'))
+    const names = Object.keys(devDependencies).filter((name) => !name.startsWith('@'))
     const notices = readFileSync(join(dirname(MEM), 'THIRD-PARTY-NOTICES.txt'), 'utf8')
     expect(names).toContain('commander')
     for (const name of [...names, 'uplot']) expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'))

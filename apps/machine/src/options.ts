@@ -41,12 +41,12 @@ export function choose(options: MachineOptions): Choices {
   const { preset: name = 'standard', scheduling, quantum, seed } = options
   const preset = named('preset', name, presetTable)
   const { memory = preset.memory, scheme = preset.scheme } = options
-  const swap = override(preset, 'swap', options.swap, preset.swap) ?? 0
+  const swap = override(preset, 'swap', options.swap, preset.swap)
   const eviction = override(preset, 'eviction', options.eviction, preset.eviction)
   return {
     preset,
     memory: pageOf(size('memory', memory, MAX_MEMORY)) * PAGE_SIZE,
-    swap: isStore(swap) ? swap : size('swap', swap, Number.MAX_SAFE_INTEGER),
+    swap: swap === undefined ? 0 : isStore(swap) ? swap : size('swap', swap, Number.MAX_SAFE_INTEGER),
     scheme: part<Scheme>('scheme', scheme, schemes),
     eviction: eviction === undefined ? undefined : part('eviction', eviction, evictionPolicies),
     runOptions: checkRunOptions({ scheduling, quantum, seed }),

@@ -69,6 +69,10 @@ export class Roster {
         this.events.emit?.({ type: 'switch', thread: thread.id })
         theirs?.switch?.(thread, previous)
       },
+      idle: () => {
+        this.setCurrentThread(undefined)
+        theirs?.idle?.()
+      },
       end: (thread) => {
         this.events.emit?.({ type: 'end', thread: thread.id })
         try {

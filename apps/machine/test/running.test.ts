@@ -186,7 +186,7 @@ describe.each(PAGING)('looking at %s', (preset) => {
 
   test('reports as many events as the statistics count', () => {
     const machine = small(preset, 8, 16)
-    const counts = {}
+    const counts = { fault: 0 }
     const stop = machine.observe(({ type, thread }) => {
       counts[type] = (counts[type] ?? 0) + 1
       expect(machine.threads().map(({ id }) => id)).toContain(thread)

@@ -126,9 +126,9 @@ describe('page traces', () => {
     expect(entries(parseTrace('ffffffffffffefff R\nfffffffffffff000 R'))).toEqual([`${2 ** 52 - 2}`, `${2 ** 52 - 1}`])
   })
 
-  test("finds a lackey access behind the program's output", () => {
+  test("finds a lackey access behind the program's output, and none in a comment", () => {
     const trace = parseTrace('I  00001000,3\nName?  S 00002000,8\n# I  00003000,1')
-    expect(entries(trace)).toEqual(['1', '2w', '3'])
+    expect(entries(trace)).toEqual(['1', '2w'])
   })
 
   test('the lackey log of sort holds the references of the bundled trace', async ({ skip }) => {

@@ -145,11 +145,14 @@ export const tinyBlocks: Script = {
   },
 }
 
-/** Main plays the first of each group while threads play the others. Each group fits in memory and swap together. */
+/**
+ * Main plays the first of each group while threads play the others. Each group fits in memory and swap together.
+ * `manyMedium` runs beside no holder of single pages: its runs of two would go round those, and leave odd gaps.
+ */
 const GROUPS = [
-  [manyMedium, repeatLarge, sixSmall, exactFit, looseFit],
-  [tenLarge, sixSmall, looseFit],
-  [exactFit, oneAfterAnother],
+  [manyMedium, repeatLarge],
+  [tenLarge, sixSmall, exactFit, looseFit],
+  [exactFit, oneAfterAnother, looseFit],
 ]
 const MIXED_ROUNDS = 10
 

@@ -32,7 +32,7 @@ export function detectFormat(lines: string[], expected: TraceKind | undefined): 
 
 const WORD = /\p{L}{2}/u
 /** A number, a one-letter op before a number, an address before a mode, or one of mtrace's marks. */
-const STARTS_LIKE_DATA = /^(?:[-+]?\d|\S\s+[-+]?\d|[\da-f]+\s+\S$|[arf]\s+\S+(?:\s+\d+)?$|[-+<>!=@]\s)/i
+const STARTS_LIKE_DATA = /^(?:[-+]?\d|\S\s+[-+]?\d|[\da-f]+\s+\S$|[arf]\s+\S+\s+\d+$|f\s+\S+$|[-+<>!=@]\s)/i
 
 /** Whether a file's first line is words for people, and not an entry, however malformed. */
 export function isTitle(line: string): boolean {

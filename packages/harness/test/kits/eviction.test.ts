@@ -1,4 +1,4 @@
-import { evictionPolicies, fifo } from '@mem/pager'
+import { evictionPolicies, lru } from '@mem/pager'
 import { expect, test } from 'vitest'
 import { checkEvictionPolicy } from '../../src/index.ts'
 import { expectCaught, failureOf } from './expect-caught.ts'
@@ -34,7 +34,7 @@ test.each([
   [
     'a victim dropped before it is removed',
     altered((queue) => ({ victim: (_page, evictable) => takeFirst(queue, evictable), remove() {} })),
-    'is loaded',
+    'The victim is a frame',
   ],
   ['a page returned for a frame', altered(() => ({ victim: (page) => page })), 'is loaded'],
   [
@@ -50,7 +50,7 @@ test.each([
   ['state shared between pools', altered(() => ({}), sharedQueue), 'is loaded'],
   ['a throw', altered(() => ({ remove: (_frame, evicted) => evicted || null.page })), 'does not throw'],
 ])('%s is caught', (_fault, broken, rule) => {
-  expectCaught(checkEvictionPolicy, broken, fifo, rule, 12)
+  expectCaught(checkEvictionPolicy, broken, lru, rule, 12)
 })
 
 test('a search that would never end is caught', () => {

@@ -49,7 +49,7 @@ test.each([
   expectCaught(
     checkSchedulingPolicy,
     broken,
-    altered(() => ({})),
+    altered(() => ({ reprioritize() {}, quantum: () => 1, preempts: () => false })),
     rule,
     30,
   )

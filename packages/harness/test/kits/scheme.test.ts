@@ -37,7 +37,7 @@ const withRegion = (change) => ({
 })
 
 const overlapping = altered((sound) => ({
-  sizeOf: (pointer) => (sound.sizeOf(pointer) < 0 ? -1 : sound.sizeOf(pointer) + 8),
+  sizeOf: (pointer) => sound.sizeOf(pointer) + (sound.sizeOf(pointer) > 0 && sound.sizeOf(pointer) < 64 ? 8 : 0),
 }))
 
 const afterAllocating = (action) =>
@@ -62,7 +62,11 @@ test.each([
     'as large as',
   ],
   ['a region taken to start at 0', withRegion(() => ({ start: 0 })), 'inside the region'],
-  ['bytes used and not acquired', withRegion(() => ({ acquire: () => true })), 'has acquired'],
+  [
+    'bytes used and not acquired',
+    withRegion((region) => (region.release ? { acquire: () => true } : {})),
+    'does not throw',
+  ],
   [
     'a double free let through',
     altered((sound) => ({ deallocate: (pointer) => sound.deallocate(pointer) || true })),

@@ -28,8 +28,9 @@ const traces = (pages, maxLength) =>
   )
 
 describe.each(Object.values(evictionPolicies))("$name has the real pager's faults and write-backs", (policy) => {
-  const agrees = (trace, frames) =>
+  const agrees = (trace, frames) => {
     expect(createPageSimulator(trace).run(policy, frames)).toEqual(countInPager(trace, policy, frames))
+  }
 
   test('on a recorded trace', async () => {
     const sort = await readSort('rw')

@@ -22,6 +22,12 @@ export class Front extends Placement {
     })
   }
 
+  override settle(frame: number): number {
+    const page = this.frames.pages[frame]
+    if (frame !== page) this.monitor.exclusively(() => this.trade(frame, page))
+    return page
+  }
+
   bring(table: PageTable, page: number): number {
     const { free } = this.frames
     this.checkUnpinned(page)

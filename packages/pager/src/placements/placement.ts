@@ -71,6 +71,11 @@ export abstract class Placement {
   /** Brings a space to where it runs. */
   activate(_table: PageTable): void {}
 
+  /** Moves a page that is about to be pinned to the frame in which it can stay, and returns that. */
+  settle(frame: number): number {
+    return frame
+  }
+
   /** Gives back all that a page has. It does no I/O. */
   discard(table: PageTable, page: number): void {
     this.swap.release(table, page)

@@ -12,6 +12,8 @@ export class MockSpace extends FlatMemory implements PagedMemory {
   private readonly raw: Uint8Array
   private failFrom = 0
   private failTo = 0
+  /** As under a real pager, the page that was touched last is in memory, and cannot fail. */
+  private resident = -1
 
   constructor(
     size: number,
@@ -37,6 +39,7 @@ export class MockSpace extends FlatMemory implements PagedMemory {
 
   /** Lets `successes` accesses pass, and fails the `failures` after them. */
   failAfter(successes: number, failures: number): void {
+    this.resident = -1
     this.failFrom = this.accesses + successes
     this.failTo = this.failFrom + failures
   }
@@ -46,9 +49,13 @@ export class MockSpace extends FlatMemory implements PagedMemory {
   }
 
   touch(address: number, bytes: number): void {
-    const access = this.accesses++
-    if (access >= this.failFrom && access < this.failTo) throw new DiskError('the disk has failed')
-    for (const page of this.pagesOf(address, bytes)) {
+    const pages = this.pagesOf(address, bytes)
+    if (pages.some((page) => page !== this.resident)) {
+      const access = this.accesses++
+      if (access >= this.failFrom && access < this.failTo) throw new DiskError('the disk has failed')
+    }
+    for (const page of pages) {
+      this.resident = page
       if (!this.committed.has(page)) throw new Error(`page ${page} is touched at ${address}, but is not committed`)
     }
   }
