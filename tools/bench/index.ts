@@ -87,7 +87,7 @@ export function printTable(title: string, rows: (string | number)[][]): void {
 }
 
 export function figure(value: number): string {
-  return value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
+  return Number.isNaN(value) ? '–' : value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
 }
 
 /** Prints a measure beside its target, and whether it is met. */

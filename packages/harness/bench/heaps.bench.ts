@@ -49,7 +49,9 @@ await benchmark(jobs, async (isolated) => {
   const names: ContenderName[] = ['fast', ...peers]
   const files = process.env.BENCH_TRACES || existsSync(TRACE_FOLDER) ? [TRACE_FOLDER] : bundledTraces()
   const traces = (await findTraceFiles(files)).map((file) => race(file, names))
-  const synthetic = Object.keys(SYNTHETIC).map((work) => race(work, names))
+  // @thi.ng/malloc walks its lists, and would take many minutes over these.
+  const quick = names.filter((name) => name !== 'thi.ng')
+  const synthetic = Object.keys(SYNTHETIC).map((work) => race(work, quick))
   const rows = [...traces, ...synthetic]
 
   const sized = names.filter((name) => name !== 'mimalloc')

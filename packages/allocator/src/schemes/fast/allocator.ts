@@ -1,67 +1,57 @@
 /**
- * Serves small requests from slabs, and the others as spans of their own.
+ * The hot paths: takes a slot from an open span, and gives one back.
  *
- * A slab is a span cut into at most 32 equal slots, so one word says which are free. Slabs with a free slot are
- * *open*, and listed by slot size. A slab that empties is vacated, unless it is the only open one of its size.
- *
- * When nothing else is left, `reclaim` dissolves open slabs: their live slots become `SINGLE` spans and the rest
- * merges. So a request fails only if no run of free bytes holds it. That, and small blocks with an alignment of
- * their own, are where strays come from.
+ * Small requests are served from slabs: spans cut into at most 32 equal slots, so that one word says which are free.
+ * Any other gets a single, which is a span of one slot. Spans with a free slot are *open*, and listed by size.
  */
 import { type Block, NULL } from '../../heap.ts'
+import { FlatMemory, type Memory } from '../../memory.ts'
 import type { Region } from '../../region.ts'
 import type { Allocator } from '../../scheme.ts'
+import { Carver, SPARE_SHIFT } from './carver.ts'
 import { checkTables, walkBlocks } from './inspect.ts'
-import { GRANULE, MappedSpans } from './span-map.ts'
+import { GRANULE } from './span-map.ts'
 import {
   allSlots,
   BACK,
+  BINS,
   FIRST_SLOT,
   FREE_SLOTS,
   INDEX,
   link,
   MAX_SLOTS,
-  NEXT,
   NONE,
   OPEN_SLABS,
+  QUEUED,
   SHAPE,
   SINGLE,
   SIZE,
   SLOT_SIZES,
-  SLOT_TOTALS,
+  SMALL_BYTES,
   SMALL_UNITS,
   START,
-  slabShape,
-  slotBit,
+  singlesOf,
   slotBitAt,
-  slotCountOf,
   slotSizeOf,
   UNIT,
   UNIT_SHIFT,
-  unlink,
+  unlinkFirst,
 } from './table.ts'
 
 /** With fewer units in a slot, a slab would be shorter than a granule. */
 const MIN_SLOT_SIZE = GRANULE / MAX_SLOTS
 /** Slot sizes keep this many bits below their highest, so that a slot wastes at most 1/16 of itself. */
 const SLOT_SIZE_BITS = 4
-/** A new slab adds 1/8 to the slots of its size, so that a rare size holds little memory. */
-const SLAB_GROWTH_SHIFT = 3
-const MAX_SLAB_SIZE = 1024
-/** A span that has grown takes 1/32 more, and keeps up to 1/16 to spare, so that short appends cost nothing. */
-const GROWTH_SLACK_SHIFT = 5
-const SPARE_SHIFT = 4
+/** Up to this many bytes, a loop is quicker than the call into the engine that `copyWithin` makes. */
+const SHORT_MOVE = 128
 
-export class FastAllocator extends MappedSpans implements Allocator {
-  /** Every span's start and size is a multiple of this many units. */
-  private readonly grain: number
-  /** The largest request, in bytes, that a slab can serve at the heap's alignment; -1 if none. */
-  readonly smallBytes: number
+export class FastAllocator extends Carver implements Allocator {
+  /** Whether the memory is a plain buffer, which cannot fail. */
+  private readonly flat: boolean
 
   constructor(region: Region, align: number) {
     super(region, align)
-    this.grain = Math.min(align / UNIT, 2 ** 29) | 0
-    this.smallBytes = this.grain <= SMALL_UNITS ? SMALL_UNITS * UNIT : -1
+    this.flat = !this.paged && region.memory.constructor === FlatMemory
     for (let units = 0; units <= SMALL_UNITS; units++) {
       const step = Math.max(this.grain, 1 << (31 - SLOT_SIZE_BITS - Math.clz32(units | (1 << SLOT_SIZE_BITS))))
       this.table[SLOT_SIZES + units] = (Math.max(units, MIN_SLOT_SIZE) + step - 1) & -step
@@ -74,46 +64,61 @@ export class FastAllocator extends MappedSpans implements Allocator {
 
   allocate(bytes: number, alignment: number): number {
     if (alignment > this.grain * UNIT) return this.allocateAligned(this.unitsFor(bytes), alignment / UNIT)
-    return bytes <= this.smallBytes ? this.allocateSmall(bytes) : this.allocateLarge(bytes)
+    if (bytes <= SMALL_BYTES && alignment <= SMALL_BYTES) return this.allocateSmall(bytes)
+    return this.allocateSingle(this.unitsFor(bytes))
   }
 
+  /** For at most `SMALL_BYTES`. */
   allocateSmall(bytes: number): number {
     const table = this.table
     const slotSize = table[SLOT_SIZES + ((bytes + UNIT - 1) >>> UNIT_SHIFT)] & INDEX
     const slab = table[OPEN_SLABS + slotSize] & INDEX
-    if (slab === NONE) return this.allocateInNewSlab(slotSize, bytes) >>> 0
-    const free = table[slab + FREE_SLOTS]
-    const slot = Math.clz32(free)
-    const rest = free ^ (FIRST_SLOT >>> slot)
-    table[slab + FREE_SLOTS] = rest
-    if (rest === 0) {
-      const next = table[slab + NEXT] & INDEX
-      table[OPEN_SLABS + slotSize] = next
-      table[next + BACK] = OPEN_SLABS + slotSize
-    }
-    return ((table[slab + START] + slot * slotSize) << UNIT_SHIFT) >>> 0
+    return slab === NONE ? this.allocateInNewSlab(slotSize, bytes) >>> 0 : takeSlot(table, slab, slotSize)
   }
 
+  /** For more than `SMALL_BYTES`, and less than 2 GiB. It tries the latest single of the request's bin, or the next. */
   allocateLarge(bytes: number): number {
-    const size = this.unitsFor(bytes)
-    const vacant = this.find(size)
-    const span = vacant === NONE ? NONE : this.cut(vacant, size)
-    return span === NONE ? this.reclaim(size, 1) : this.grant(span)
+    const { table, grain } = this
+    const size = (((bytes - 1) >>> UNIT_SHIFT) + grain) & -grain
+    let head = singlesOf(size) & INDEX
+    if (table[(table[head] & INDEX) + SIZE] < size && head < BINS - 1) head++
+    const single = table[head] & INDEX
+    if ((table[single + SIZE] - size) >>> 0 > size >>> SPARE_SHIFT) return this.allocateSingle(size)
+    table[single + FREE_SLOTS] = 0
+    unlinkFirst(table, head, single)
+    return (table[single + START] << UNIT_SHIFT) >>> 0
   }
 
-  /** The hot path, and so it spells out `spanOf`. */
+  /** Like `reallocateSlot`, it spells out `spanOf`, since V8 would not share the loads. */
   deallocate(pointer: number): boolean {
     const span = this.ownerOf(pointer >>> UNIT_SHIFT)
     const table = this.table
     const shape = table[span + SHAPE]
     const free = table[span + FREE_SLOTS]
-    const live = free ^ (-1 << shape)
-    const bit = live & slotBitAt(shape, pointer - (table[span + START] << UNIT_SHIFT))
+    const bit = liveBit(table, span, shape, free, pointer)
     if (bit === 0) return this.deallocateStray(pointer)
-    table[span + FREE_SLOTS] = free | bit
-    if (live === bit) this.emptied(span)
-    else if (free === 0) link(table, OPEN_SLABS + slotSizeOf(shape), span)
+    this.freeSlot(span, shape, free, bit)
     return true
+  }
+
+  /** Keeps a small block in its slot, or moves a short one to an open slab. `NULL` if it is no such simple case. */
+  reallocateSlot(pointer: number, bytes: number): number {
+    const span = this.ownerOf(pointer >>> UNIT_SHIFT)
+    const table = this.table
+    const shape = table[span + SHAPE]
+    const free = table[span + FREE_SLOTS]
+    const bit = liveBit(table, span, shape, free, pointer)
+    if (bit === 0 || shape === SINGLE) return NULL
+    const slotBytes = slotSizeOf(shape) << UNIT_SHIFT
+    if (suitsSlot(bytes, slotBytes)) return pointer
+    const slotSize = table[SLOT_SIZES + ((bytes + UNIT - 1) >>> UNIT_SHIFT)] & INDEX
+    const slab = table[OPEN_SLABS + slotSize] & INDEX
+    // Under a large alignment, the slots that suit a much smaller block can be of the same size.
+    if (slab === NONE || slab === span || slotBytes > SHORT_MOVE || !this.flat) return NULL
+    const target = takeSlot(table, slab, slotSize)
+    copyUnits(this.region.memory, target, pointer, Math.min(slotBytes, bytes))
+    this.freeSlot(span, shape, free, bit)
+    return target
   }
 
   sizeOf(pointer: number): number {
@@ -129,9 +134,7 @@ export class FastAllocator extends MappedSpans implements Allocator {
   spanOf(pointer: number): number {
     const span = this.ownerOf(pointer >>> UNIT_SHIFT)
     const table = this.table
-    const shape = table[span + SHAPE]
-    const live = table[span + FREE_SLOTS] ^ (-1 << shape)
-    const bit = live & slotBitAt(shape, pointer - (table[span + START] << UNIT_SHIFT))
+    const bit = liveBit(table, span, table[span + SHAPE], table[span + FREE_SLOTS], pointer)
     return bit === 0 ? this.strayAt(pointer / UNIT) & INDEX : span
   }
 
@@ -140,12 +143,10 @@ export class FastAllocator extends MappedSpans implements Allocator {
     return (slotSizeOf(this.table[span + SHAPE]) || this.table[span + SIZE]) * UNIT
   }
 
-  /** Whether a block of `span` can stay where it is at a new size. A slot that would be half empty is given up. */
+  /** Whether a block of `span` can stay where it is at a new size. */
   resizeBlock(span: number, bytes: number): boolean {
-    const shape = this.table[span + SHAPE]
-    if (shape === SINGLE) return this.resizeSingle(span, this.unitsFor(bytes))
-    const slotBytes = slotSizeOf(shape) * UNIT
-    return bytes <= slotBytes && bytes > slotBytes / 2 - 2 * UNIT
+    if (this.table[span + SHAPE] === SINGLE) return this.resizeSingle(span, this.unitsFor(bytes))
+    return suitsSlot(bytes, this.blockBytes(span))
   }
 
   blocks(): Iterable<Block> {
@@ -156,114 +157,45 @@ export class FastAllocator extends MappedSpans implements Allocator {
     checkTables(this)
   }
 
-  private resizeSingle(span: number, size: number): boolean {
-    const current = this.table[span + SIZE]
-    if (size <= current && current - size <= current >> SPARE_SHIFT) return true
-    // A block that shrinks to a stray is better off in a slab.
-    if (size < current && size < GRANULE) return false
-    this.leave(span)
-    if (size < current) {
-      this.grant(this.splitFront(span, size))
-      this.vacate(span)
-      return true
-    }
-    const slack = (size >> GROWTH_SLACK_SHIFT) & -this.grain
-    const extended = this.extend(span, size - current + slack) || this.extend(span, size - current)
-    this.enter(span)
-    return extended
-  }
-
-  private unitsFor(bytes: number): number {
-    return ((Math.ceil(bytes / UNIT) || 1) + this.grain - 1) & -this.grain
-  }
-
-  /** Hands out a `SINGLE` span as a block. */
-  private grant(span: number): number {
-    this.table[span + FREE_SLOTS] = 0
-    this.enter(span)
-    return this.table[span + START] * UNIT
-  }
-
-  private allocateInNewSlab(slotSize: number, bytes: number): number {
-    const fewest = Math.max(((GRANULE + slotSize - 1) / slotSize) | 0, 2)
-    const most = Math.min((MAX_SLAB_SIZE / slotSize) | 0, MAX_SLOTS)
-    const wanted = Math.max(fewest, Math.min(this.table[SLOT_TOTALS + slotSize] >> SLAB_GROWTH_SHIFT, most))
-    // A hole that holds only a shorter slab is filled before the heap grows.
-    let vacant = this.find(wanted * slotSize)
-    if (vacant === this.top || vacant === NONE) vacant = this.find(fewest * slotSize)
-    if (vacant === NONE) return this.reclaim(this.unitsFor(bytes), 1)
-    const slots = Math.min(wanted, (this.table[vacant + SIZE] / slotSize) | 0)
-    const slab = this.cut(vacant, slots * slotSize)
-    if (slab === NONE) return this.reclaim(this.unitsFor(bytes), 1)
+  private freeSlot(span: number, shape: number, free: number, bit: number): void {
     const table = this.table
-    const shape = slabShape(slotSize, slots)
-    table[slab + SHAPE] = shape
-    table[slab + FREE_SLOTS] = allSlots(shape) ^ slotBit(0)
-    table[SLOT_TOTALS + slotSize] += slots
-    link(table, OPEN_SLABS + slotSize, slab)
-    this.enter(slab)
-    return table[slab + START] * UNIT
-  }
-
-  private allocateAligned(size: number, alignment: number): number {
-    const vacant = this.find(size + alignment - this.grain)
-    const span = vacant === NONE ? NONE : this.cutAligned(vacant, size, alignment)
-    return span === NONE ? this.reclaim(size, alignment) : this.grant(span)
-  }
-
-  /** The last slot of `span` has been freed. */
-  private emptied(span: number): void {
-    if (this.table[span + SHAPE] === SINGLE) {
-      this.leave(span)
-    } else {
-      const table = this.table
-      if (table[span + NEXT] === NONE && table[span + BACK] < this.top) return
-      this.retire(span)
-    }
-    this.vacate(span)
+    table[span + FREE_SLOTS] = free | bit
+    if (free === 0) link(table, table[span + BACK] & INDEX, span)
+    if ((free | bit) === allSlots(shape) && table[span + QUEUED] === NONE) this.park(span)
   }
 
   private deallocateStray(pointer: number): boolean {
     const stray = this.strayAt(pointer / UNIT)
     if (stray === NONE) return false
-    this.emptied(stray)
+    this.leave(stray)
+    this.vacate(stray)
     return true
   }
+}
 
-  /** Ends an open slab's life as a slab. */
-  private retire(slab: number): void {
-    const table = this.table
-    const shape = table[slab + SHAPE]
-    unlink(table, slab)
-    table[SLOT_TOTALS + slotSizeOf(shape)] -= slotCountOf(shape)
-    this.leave(slab)
-  }
+/** Whether a resized block keeps its slot. One that would be half empty is given up. */
+function suitsSlot(bytes: number, slotBytes: number): boolean {
+  return bytes <= slotBytes && bytes > (slotBytes >> 1) - 2 * UNIT
+}
 
-  /** The last resort: every vacant span is tried, and then again with the free slots of all slabs among them. */
-  private reclaim(size: number, alignment: number): number {
-    let span = this.search(size, alignment)
-    if (span === NONE && this.dissolveOpenSlabs()) span = this.search(size, alignment)
-    return span === NONE ? NULL : this.grant(span)
-  }
+/** The bit of the live slot of `span` that starts at `pointer`, or 0. */
+function liveBit(table: Int32Array, span: number, shape: number, free: number, pointer: number): number {
+  return (free ^ allSlots(shape)) & slotBitAt(shape, (pointer - (table[span + START] << UNIT_SHIFT)) | 0)
+}
 
-  private dissolveOpenSlabs(): boolean {
-    let any = false
-    for (let head = OPEN_SLABS; head <= OPEN_SLABS + SMALL_UNITS; head++) {
-      for (; this.table[head] !== NONE; any = true) this.dissolve(this.table[head])
-    }
-    return any
-  }
+/** Takes the lowest free slot of the first open slab of its size. */
+function takeSlot(table: Int32Array, slab: number, slotSize: number): number {
+  const free = table[slab + FREE_SLOTS]
+  const slot = Math.clz32(free)
+  const rest = free ^ (FIRST_SLOT >>> slot)
+  table[slab + FREE_SLOTS] = rest
+  if (rest === 0) unlinkFirst(table, OPEN_SLABS + slotSize, slab)
+  return ((table[slab + START] + Math.imul(slot, slotSize)) << UNIT_SHIFT) >>> 0
+}
 
-  private dissolve(slab: number): void {
-    const shape = this.table[slab + SHAPE]
-    const free = this.table[slab + FREE_SLOTS]
-    const last = slotCountOf(shape) - 1
-    this.retire(slab)
-    this.table[slab + SHAPE] = SINGLE
-    for (let slot = 0; slot <= last; slot++) {
-      const span = slot === last ? slab : this.splitFront(slab, slotSizeOf(shape))
-      if ((free & slotBit(slot)) === 0) this.grant(span)
-      else this.vacate(span)
-    }
+function copyUnits(memory: Memory, target: number, source: number, bytes: number): void {
+  for (let offset = 0; offset < bytes; offset += UNIT) {
+    memory.setInt32(target + offset, memory.getInt32(source + offset, true), true)
+    memory.setInt32(target + offset + 4, memory.getInt32(source + offset + 4, true), true)
   }
 }

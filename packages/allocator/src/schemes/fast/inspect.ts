@@ -19,6 +19,7 @@ import {
   SLOT_TOTALS,
   SMALL_UNITS,
   START,
+  singlesOf,
   slotBit,
   slotCountOf,
   slotSizeOf,
@@ -82,7 +83,8 @@ export function checkTables(spans: MappedSpans): void {
       if (span !== top) heads.set(span, BINS + binOf(size))
     } else if (shape === SINGLE) {
       const found = size < GRANULE ? spans.strayAt(start) : spans.ownerOf(start)
-      expect(free === 0 && found === span, 'a block is not on the map')
+      expect((free & ~allSlots(shape)) === 0 && found === span, 'a block is not on the map')
+      if (free !== 0) heads.set(span, singlesOf(size))
     } else {
       expect(size === slotSizeOf(shape) * slotCountOf(shape) && (free & ~allSlots(shape)) === 0, 'a slab is misshapen')
       for (let unit = start; unit < start + size; unit += slotSizeOf(shape)) {
@@ -97,14 +99,14 @@ export function checkTables(spans: MappedSpans): void {
   invariant(below === top, 'the top span is not the last')
   for (let slotSize = 0; slotSize <= SMALL_UNITS; slotSize++) {
     invariant(table[SLOT_TOTALS + slotSize] === slotTotals[slotSize], 'slots are miscounted')
-    checkList(table, OPEN_SLABS + slotSize, heads)
   }
+  for (let head = OPEN_SLABS; head < BINS; head++) checkList(table, head, heads)
   for (let bin = 0; BINS + bin < top; bin++) {
     const marked = nextMarkedBin(spans.marks, bin) === bin
     invariant(marked === (table[BINS + bin] !== NONE), 'a bin is marked wrongly')
     checkList(table, BINS + bin, heads)
   }
-  invariant(heads.size === 0, 'a vacant span or an open slab is on no list')
+  invariant(heads.size === 0, 'a vacant span or an open one is on no list')
 }
 
 /** Strikes the spans of one list off `heads`. */

@@ -36,7 +36,7 @@ export class MappedSpans extends Spans {
     // A granule that is off the map reads as `undefined`, which the mask turns into `NONE`.
     const granule = (unit - this.origin) >>> GRANULE_SHIFT
     // The sign bit is set below the span's start. A branch here would be a coin toss for the processor.
-    return owners[granule - ((unit - this.table[owners[granule] & INDEX]) >>> 31)] & INDEX
+    return owners[(granule - ((unit - this.table[owners[granule] & INDEX]) >>> 31)) & INDEX] & INDEX
   }
 
   /** The stray that starts at `unit`, or `NONE`. At most a granule's worth of them are looked at. */

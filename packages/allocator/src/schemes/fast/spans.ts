@@ -44,10 +44,10 @@ export class Spans {
   private recordsEnd: number
   private spareRecords = NONE
   /** Whether the region takes pages back, so that they must be acquired for every span. */
-  private readonly paged: boolean
+  protected readonly paged: boolean
 
   constructor(
-    private readonly region: Region,
+    protected readonly region: Region,
     align: number,
   ) {
     this.base = Math.min(alignUp(region.start || 1, align) / UNIT, NO_ADDRESS) | 0
@@ -111,12 +111,13 @@ export class Spans {
     return span
   }
 
-  /** Makes a span vacant, and gives back the pages that this leaves unused. */
-  vacate(span: number): void {
+  /** Makes a span vacant, and gives back the pages that this leaves unused. Returns what it has merged into. */
+  vacate(span: number): number {
     const start = this.table[span + START]
     const size = this.table[span + SIZE]
     const vacant = this.merge(span)
     if (this.paged) this.releasePages(vacant, start, size)
+    return vacant
   }
 
   /** Moves the first `size` units of `span` to a new `SINGLE` span, and returns that. */

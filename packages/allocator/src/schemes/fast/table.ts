@@ -2,14 +2,14 @@
  * The table that holds all of `fast`'s records and list heads: one `Int32Array`, because every further array costs
  * a hot path several loads. Addresses and sizes in it are in units of 8 bytes, so that 4 GiB fits in 29 bits.
  *
- *   ┌──────┬──────────────┬────────────┬──────────────┬──────┬──────────────┐
- *   │ NONE │ slot size of │ slabs with │ slots in all │ bins │ span records │
- *   │      │ each request │ a free slot│ slabs        │      │ …            │
- *   └──────┴──────────────┴────────────┴──────────────┴──────┴──────────────┘
- *           by request      by slot size  by slot size
+ *   ┌──────┬────────────┬──────────────┬────────────┬──────────────┬────────┬──────────────┐
+ *   │ NONE │ slot sizes │ slots in all │ open slabs │ open singles │ vacant │ span records │
+ *   └──────┴────────────┴──────────────┴────────────┴──────────────┴────────┴──────────────┘
+ *            by request   by slot size   by slot size  by bin         by bin
  *
  * A span is named by the index of its record.
  */
+import { binOf } from '../../bins.ts'
 
 export const UNIT_SHIFT = 3
 export const UNIT = 1 << UNIT_SHIFT
@@ -27,19 +27,28 @@ export const SHAPE = 2
 export const FREE_SLOTS = 3
 /** The next span in the list that this one is on. */
 export const NEXT = 4
-/** The index of the word that points here, be it a list's head or a `NEXT`, so that unlinking has no cases. */
+/**
+ * The index of the word that points here, be it a list's head or a `NEXT`, so that unlinking has no cases. In a
+ * span with no free slot, it is the head of the list that the span will rejoin.
+ */
 export const BACK = 5
 /** The neighbours in memory. */
 export const BELOW = 6
 export const ABOVE = 7
-export const RECORD_WORDS = 8
+/** The next record in the queue of idle spans, or `NONE` if this one is not in it. It outlives the span. */
+export const QUEUED = 8
+export const RECORD_WORDS = 9
 
 /** No span. It has a record all the same, which holds no address and takes any write to `BACK` or `ABOVE`. */
 export const NONE = 0
 export const SLOT_SIZES = RECORD_WORDS
-export const OPEN_SLABS = SLOT_SIZES + SMALL_UNITS + 1
-export const SLOT_TOTALS = OPEN_SLABS + SMALL_UNITS + 1
-export const BINS = SLOT_TOTALS + SMALL_UNITS + 1
+export const SLOT_TOTALS = SLOT_SIZES + SMALL_UNITS + 1
+export const OPEN_SLABS = SLOT_TOTALS + SMALL_UNITS + 1
+/** No single that is listed is below bin `SMALL_UNITS`, so these heads start just past those of the slabs. */
+const OPEN_SINGLES = OPEN_SLABS + 1
+/** The bin of 128 KiB. Larger singles share it. */
+const LAST_SINGLE_BIN = 320
+export const BINS = OPEN_SINGLES + LAST_SINGLE_BIN + 1
 
 /**
  * Masking an index with this changes nothing, but tells V8 that it is small and not negative. That takes each
@@ -98,6 +107,11 @@ export function allSlots(shape: number): number {
   return -1 << shape
 }
 
+/** The head of the list for a freed single of `size`. */
+export function singlesOf(size: number): number {
+  return OPEN_SINGLES + Math.min(binOf(size), LAST_SINGLE_BIN)
+}
+
 /** Puts `span` first on the list whose head is the word `head`. */
 export function link(table: Int32Array, head: number, span: number): void {
   const next = table[head] & INDEX
@@ -105,6 +119,13 @@ export function link(table: Int32Array, head: number, span: number): void {
   table[span + BACK] = head
   table[next + BACK] = span + NEXT
   table[head] = span
+}
+
+/** Takes `span` off the front of its list. Its `BACK` goes on naming that list. */
+export function unlinkFirst(table: Int32Array, head: number, span: number): void {
+  const next = table[span + NEXT] & INDEX
+  table[head] = next
+  table[next + BACK] = head
 }
 
 export function unlink(table: Int32Array, span: number): void {
