@@ -1,8 +1,9 @@
 import { checkAlignment } from './arguments.ts'
 import { completeHeap } from './complete-heap.ts'
-import { HeapError, show } from './errors.ts'
+import { show } from './errors.ts'
 import { ADDRESS_LIMIT, type Heap } from './heap.ts'
 import type { Memory } from './memory.ts'
+import { checkOption, checkRange } from './options.ts'
 import type { Region } from './region.ts'
 import { BufferRegion, capacityOf } from './regions/buffer.ts'
 import { type PagedMemory, SpaceRegion } from './regions/space.ts'
@@ -97,11 +98,10 @@ function isBuffer(value: unknown): boolean {
 }
 
 function inRange(name: string, value: number, least: number, most: number): number {
-  const valid = Number.isInteger(value) && value >= least && value <= most
-  demand(valid, `${name} must be a whole number from ${least} to ${most}, not ${show(value)}`)
+  checkRange('createHeap', name, value, least, most)
   return value
 }
 
 function demand(condition: boolean, problem: string): void {
-  if (!condition) throw new HeapError('INVALID_OPTIONS', `createHeap: ${problem}`)
+  checkOption('createHeap', condition, problem)
 }

@@ -7,6 +7,12 @@ export type HeapErrorCode =
   | 'INVALID_POINTER'
   /** Options that describe no heap. */
   | 'INVALID_OPTIONS'
+  /** Any other argument of the wrong kind. */
+  | 'INVALID_ARGUMENT'
+  /** A use of an arena or a pool after `dispose`. */
+  | 'DISPOSED'
+  /** Another worker has kept the lock of a shared heap too long. */
+  | 'LOCK_TIMEOUT'
   /** No room, from a call that has no `NULL` to return. */
   | 'OUT_OF_MEMORY'
   /** A broken invariant. */
@@ -33,6 +39,7 @@ export class HeapError extends Error {
 export function show(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value)
   if (typeof value === 'bigint') return `${value}n`
+  if (typeof value === 'function') return 'a function'
   return typeof value === 'object' && value !== null ? 'an object' : String(value)
 }
 

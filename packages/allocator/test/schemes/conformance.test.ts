@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { createHeap, type Heap, NULL } from '../../src/index.ts'
-import { blockAt, bytesAt, everyScheme, exhaust, INVALID_POINTER, largestGranted } from './support/heaps.ts'
-import { places, SIZE } from './support/places.ts'
+import { blockAt, bytesAt, everyScheme, exhaust, INVALID_POINTER, largestGranted } from '../support/heaps.ts'
+import { places, SIZE } from '../support/places.ts'
 
 const GIB = 2 ** 30
 

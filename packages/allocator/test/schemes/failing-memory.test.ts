@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict'
 import { describe, expect, test } from 'vitest'
 import { createHeap, type Heap } from '../../src/index.ts'
-import { everyScheme } from './support/heaps.ts'
-import { DiskError, MockSpace } from './support/mock-space.ts'
-import { type Caller, Model } from './support/model.ts'
-import { choosingRegion } from './support/places.ts'
-import { Random } from './support/random.ts'
+import { everyScheme } from '../support/heaps.ts'
+import { DiskError, MockSpace } from '../support/mock-space.ts'
+import { type Caller, Model } from '../support/model.ts'
+import { choosingRegion } from '../support/places.ts'
+import { Random } from '../support/random.ts'
 
 const SEEDS = Number(process.env.SEEDS ?? 1)
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest'
 import { createHeap } from '../../src/index.ts'
-import { everyScheme, largestGranted } from './support/heaps.ts'
-import { Model } from './support/model.ts'
-import { places, SIZE } from './support/places.ts'
-import { Random } from './support/random.ts'
+import { everyScheme, largestGranted } from '../support/heaps.ts'
+import { Model } from '../support/model.ts'
+import { places, SIZE } from '../support/places.ts'
+import { Random } from '../support/random.ts'
 
 /** `SEEDS=50` makes a longer search. */
 const SEEDS = Number(process.env.SEEDS ?? 1)

@@ -1,5 +1,5 @@
-import type { PagedMemory } from '../../../src/index.ts'
-import { FlatMemory } from '../../../src/memory.ts'
+import type { PagedMemory } from '../../src/index.ts'
+import { FlatMemory } from '../../src/memory.ts'
 
 const JUNK = 0xdb
 

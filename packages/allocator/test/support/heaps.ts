@@ -1,6 +1,11 @@
-import { type Block, type Heap, NULL, type Scheme, schemes } from '../../../src/index.ts'
+import { expect } from 'vitest'
+import { type Block, type Heap, NULL, type Scheme, schemes } from '../../src/index.ts'
 
 export const everyScheme: [string, Scheme][] = Object.entries(schemes)
+
+/** Matches what `toThrow` is given: an error with this code, whose message has these words. */
+export const refusal = (code: string, words = '') =>
+  expect.objectContaining({ code, message: expect.stringContaining(words) })
 
 export const INVALID_POINTER = { code: 'INVALID_POINTER' }
 

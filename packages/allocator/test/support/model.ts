@@ -1,6 +1,6 @@
 /** Makes random calls on a heap, and holds it to a plain record of what is live and what each block contains. */
 import assert from 'node:assert/strict'
-import { type Heap, NULL } from '../../../src/index.ts'
+import { type Heap, NULL } from '../../src/index.ts'
 import type { Random } from './random.ts'
 
 interface Live {

@@ -1,5 +1,5 @@
 /** Where the suites make their heaps. */
-import type { HeapSource, Region } from '../../../src/index.ts'
+import type { HeapSource, Region } from '../../src/index.ts'
 import { MockSpace } from './mock-space.ts'
 
 export const SIZE = 256 * 1024
