@@ -68,6 +68,15 @@ export function* rounds(): Generator<number> {
   while (!QUICK && performance.now() - start < (round < MIN_ROUNDS ? PATIENCE_MS : BUDGET_MS))
 }
 
+/** Each figure is the best of this many processes, taken in turns, since a process can be unlucky as a whole. */
+export const PROCESSES = QUICK ? 1 : 3
+
+/** The least that `measure` gives for each contender, in `PROCESSES` turns. */
+export function fastest<T>(contenders: readonly T[], measure: (contender: T) => number): number[] {
+  const turns = Array.from({ length: PROCESSES }, () => contenders.map(measure))
+  return contenders.map((_, at) => Math.min(...turns.map((turn) => turn[at])))
+}
+
 export function mean(values: number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length
 }

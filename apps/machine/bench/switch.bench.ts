@@ -1,7 +1,7 @@
 /** A thread switch on `standard` must cost the same however much memory there is, and however much is in use. */
 import { createMachine } from '@mem/machine'
 import { spawn, yieldNow } from '@mem/threads'
-import { benchmark, printTable, printTarget, rounds } from '../../../tools/bench/index.ts'
+import { benchmark, fastest, printTable, printTarget, rounds } from '../../../tools/bench/index.ts'
 
 const MB = 2 ** 20
 const THREADS = 100
@@ -41,7 +41,7 @@ function measure(megabytes: number): number {
 }
 
 await benchmark({ measure }, (isolated) => {
-  const [small, large] = [8, 800].map((megabytes) => isolated('measure', megabytes))
+  const [small, large] = fastest([8, 800], (megabytes) => isolated('measure', megabytes))
   printTable(`A switch on the standard machine, ${THREADS} threads`, [
     ['memory', 'ns'],
     ['8 MB', small],

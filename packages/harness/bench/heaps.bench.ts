@@ -3,15 +3,21 @@ import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import { Op } from '@mem/harness'
 import { bundledTraces, findTraceFiles, readTraceFile } from '@mem/harness/node'
-import { benchmark, geometricMean, mean, printTable, printTarget, QUICK } from '../../../tools/bench/index.ts'
+import {
+  benchmark,
+  geometricMean,
+  mean,
+  PROCESSES,
+  printTable,
+  printTarget,
+  QUICK,
+} from '../../../tools/bench/index.ts'
 import { type ContenderName, type Measurement, measure } from './heaps/contenders.ts'
 import { buildDlmalloc, buildMimalloc, buildTlsf } from './heaps/peers.ts'
 import { growingReallocs, randomSizes, smallChurn, type Workload, WorkloadBuilder } from './heaps/workloads.ts'
 
 const SYNTHETIC = { 'small churn': smallChurn, 'random sizes': randomSizes, 'growing reallocs': growingReallocs }
 const LIVE_BLOCKS = QUICK ? 100 : 2000
-/** Each figure is the best of this many processes, taken in turns, since a process can be unlucky as a whole. */
-const PROCESSES = QUICK ? 1 : 3
 const TRACE_FOLDER = process.env.BENCH_TRACES ?? '../../../shared/traces/malloc'
 
 type Row = { work: string } & Partial<Record<ContenderName, Measurement>>

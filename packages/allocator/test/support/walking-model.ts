@@ -2,9 +2,13 @@
 export class WalkingCompact {
   private readonly view: DataView
 
-  constructor(private readonly length: number) {
-    this.view = new DataView(new ArrayBuffer(length))
-    this.put(0, length, true)
+  /** With `blocks`, it goes on from the blocks that are in that buffer. */
+  constructor(
+    private readonly length: number,
+    blocks?: ArrayBuffer,
+  ) {
+    this.view = new DataView(blocks ?? new ArrayBuffer(length))
+    if (blocks === undefined) this.put(0, length, true)
   }
 
   malloc(bytes: number): number {

@@ -45,7 +45,7 @@ const CONTENDERS = {
 
 export type ContenderName = keyof typeof CONTENDERS | 'mimalloc'
 
-function replay(heap: Calls, calls: Int32Array, pointers: Int32Array): void {
+export function replay(heap: Calls, calls: Int32Array, pointers: Int32Array): void {
   for (let call = 0; call < calls.length; call += CALL_WORDS) {
     const kind = calls[call]
     const id = calls[call + 1]
