@@ -1,9 +1,8 @@
 import { once } from 'node:events'
-import { createServer } from 'node:http'
 import { Worker } from 'node:worker_threads'
 import { chromium } from 'playwright-core'
 import { expect, onTestFinished, test } from 'vitest'
-import { chromiumOptions } from '../../../../tools/chromium.ts'
+import { chromiumOptions, serveBlankPage } from '../../../../tools/chromium.ts'
 import { attachSharedHeap, createSharedHeap, NULL } from '../../src/index.ts'
 import { bundled } from '../support/bundle.ts'
 import { exhaust, refusal } from '../support/heaps.ts'
@@ -119,16 +118,12 @@ test('after a worker is killed at any point, recover makes the heap whole', asyn
 const browserOptions = chromiumOptions('the shared heap in a browser')
 
 test.skipIf(!browserOptions)("a page's main thread, which may not sleep, waits for a worker's lock", async () => {
-  const headers = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' }
-  const server = createServer((_, response) =>
-    response.writeHead(200, { ...headers, 'Content-Type': 'text/html' }).end(),
-  )
-  await once(server.listen(0, '127.0.0.1'), 'listening')
+  const server = await serveBlankPage()
   onTestFinished(() => server.close())
   const browser = await chromium.launch(browserOptions)
   onTestFinished(() => browser.close())
   const page = await browser.newPage()
-  await page.goto(`http://127.0.0.1:${server.address().port}`)
+  await page.goto(server.url)
   await page.addScriptTag({ content: LIBRARY })
   const outcome = await page.evaluate(async (lock) => {
     const heap = mem.createSharedHeap({ size: 2 ** 20 })

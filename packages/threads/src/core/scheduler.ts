@@ -203,8 +203,9 @@ export class Scheduler {
     this.running = task
     if (this.hooks !== undefined) this.announce(task, this.hooks)
     if (advance(task, this.call)) this.finish(task)
+    if (this.steps < this.nextTick) return
     this.running = undefined
-    if (this.steps >= this.nextTick) this.fireTimers(this.clock.tick())
+    this.fireTimers(this.clock.tick())
   }
 
   private unpause(task: Task): void {
