@@ -15,7 +15,7 @@ export interface PagerOptions {
   eviction?: EvictionPolicy
   /** A power of two from 512 bytes to 1 MiB: 4,096 by default. */
   pageSize?: number
-  /** Whether each page that comes back from swap is verified. */
+  /** Verifies each page that comes back from swap. It is off by default, as it slows a scan by more than half. */
   checksums?: boolean
   /** The most pages in one read, and in one write, of a scan. By default 256 KiB, or an eighth of memory if less. */
   readAhead?: number
@@ -51,7 +51,6 @@ export interface Settings extends Required<Omit<PagerOptions, 'memory' | 'swap' 
 
 export const MAX_SPACE = 2 ** 40
 
-const CHECKSUMS_BY_DEFAULT = true
 const DEFAULT_PAGE_SIZE = 4096
 const MIN_PAGE_SIZE = 512
 const MAX_PAGE_SIZE = 2 ** 20
@@ -79,7 +78,7 @@ export function settle(options: PagerOptions): Settings {
     onMove: 'function',
     onFrameChange: 'function',
   })
-  const { swap, pageSize = DEFAULT_PAGE_SIZE, checksums = CHECKSUMS_BY_DEFAULT, fixed = [] } = options
+  const { swap, pageSize = DEFAULT_PAGE_SIZE, checksums = false, fixed = [] } = options
   checkWhole(CALL, 'pageSize', pageSize, MIN_PAGE_SIZE, MAX_PAGE_SIZE)
   if (pageSize & (pageSize - 1)) refuse(CALL, `pageSize must be a power of two, not ${pageSize}`)
   if (swap !== undefined) checkStore(CALL, 'swap', swap)

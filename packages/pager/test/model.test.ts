@@ -12,5 +12,5 @@ test.each([...DESIGNS, ...policies])('%s holds what flat buffers do, and grants 
     const pages = placement === 'any' ? 12 : frames
     runWorkload(small(frames, slots, options), { seed, steps: 200, pages, placement })
   })
-  fc.assert(property, { seed: 1, numRuns: 40 })
+  fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 40) })
 })

@@ -228,16 +228,15 @@ export abstract class Accessors {
   /** Where a value is in memory, or -1 if it is not all in one frame. */
   private locate(address: number, size: number, need: number): number {
     if (typeof address === 'number' && address >>> 0 === address) {
-      const { cache, shift, mask } = this
+      const { shift } = this
       const page = address >>> shift
-      const offset = address & mask
-      if (page < cache.length && offset + size - 1 <= mask) {
-        const entry = cache[page]
-        if ((entry & need) !== 0) {
-          const frame = entry >> FRAME_SHIFT
-          this.referenced[frame] = 1
-          return ((frame << shift) | offset) >>> 0
-        }
+      // Past the end of the cache this reads `undefined`, which allows nothing.
+      const entry = this.cache[page] | 0
+      // The last byte is looked for in the same page. At 4 GiB it wraps to page 0, which is another.
+      if ((entry & need) !== 0 && (address + size - 1) >>> shift === page) {
+        const frame = entry >>> FRAME_SHIFT
+        this.referenced[frame] = 1
+        return (address + ((frame - page) << shift)) >>> 0
       }
     }
     return this.locateSlowly(address, size, need)

@@ -90,6 +90,10 @@ export abstract class Faults extends Ranges {
     return this.frameOf(page) === NONE && this.table.backing.isBlank(this.table, page)
   }
 
+  protected settle(frame: number): number {
+    return this.frames.tables[frame] === undefined ? frame : this.host.placement.settle(frame)
+  }
+
   protected frameOf(page: number): number {
     const frame = this.table.frameOf(page)
     return frame === NONE ? this.fixed.frameOf(page) : frame

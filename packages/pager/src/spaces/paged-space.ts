@@ -142,7 +142,7 @@ export class PagedSpace extends Faults implements Space {
         this.checkAccess(page, page + 1, need)
         frame = this.whileHeld(page, () => this.touch(page, need))
       }
-      frame = this.host.placement.settle(frame)
+      frame = this.settle(frame)
       this.frames.pin(frame)
     }
     return frame * this.pageSize

@@ -26,6 +26,9 @@ export abstract class Ranges extends Accessors {
   /** Whether a page has no frame and holds only zeros. */
   protected abstract isBlank(page: number): boolean
 
+  /** Moves the page in `frame` to where it can be pinned, and returns that frame. */
+  protected abstract settle(frame: number): number
+
   read(address: number, into: Uint8Array): void {
     const target = asBytes(into)
     this.admit(address, target.length, READ)
@@ -95,7 +98,7 @@ export abstract class Ranges extends Accessors {
     const bytes = VALUE_BYTES.slice(0, size)
     const page = this.pageOf(address)
     this.checkAccess(page, page + 2, WRITE)
-    const frame = this.touch(page, WRITE)
+    const frame = this.settle(this.touch(page, WRITE))
     const head = this.restOfPage(address)
     const stays = frames.pinned + 1 < frames.count
     if (stays) frames.pin(frame)
