@@ -112,7 +112,7 @@ export class PoliciesView implements View {
     find(root, '.about').textContent =
       `${plural(summary.references, 'reference')} to ${plural(summary.distinctPages, 'page')}`
     this.pageSize.disabled = !summary.addressed
-    this.frames.value = String(this.frameCount ?? Math.ceil(summary.distinctPages / 10))
+    this.frames.value = String(this.frameCount ?? Math.ceil(summary.distinctPages / 4))
     this.updates = [
       coalesce(find(root, '.counts'), () => this.tabulate(engine)),
       coalesce(find(root, '.plot'), this.plotter(engine, summary)),

@@ -1,0 +1,179 @@
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { gzipSync } from 'node:zlib'
+import { chromium } from 'playwright-core'
+import { preview } from 'vite'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { chromiumOptions } from '../../../tools/chromium.ts'
+import { folderWith, json, MEM, mem, SMALL } from '../../cli/test/mem.ts'
+import { seek, showing, startViewer } from './viewer.ts'
+
+const browserOptions = chromiumOptions('the viewer')
+const bundled = (name) => fileURLToPath(new URL(`../../../packages/harness/traces/${name}.gz`, import.meta.url))
+const CC1_OPS = 68_821
+
+describe.skipIf(!browserOptions)('the viewer', () => {
+  let [browser, viewer] = []
+  beforeAll(async () => {
+    ;[browser, viewer] = await Promise.all([chromium.launch(browserOptions), startViewer(MEM)])
+  })
+  afterAll(async () => {
+    viewer.stop()
+    await browser.close()
+  })
+
+  /** A page that fails its test if it logs a problem, or asks another host for anything. */
+  async function open(hash = '', url = viewer.url, options = {}) {
+    const page = await browser.newPage(options)
+    page.setDefaultTimeout(90_000)
+    const problems = []
+    page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()))
+    page.on('pageerror', (error) => problems.push(error.message))
+    page.on('request', (request) => request.url().startsWith(url) || problems.push(request.url()))
+    onTestFinished(async () => {
+      await page.close()
+      expect(problems).toEqual([])
+    })
+    await page.goto(`${url}/#${hash}`)
+    await page.waitForSelector('.view:not([hidden])')
+    return page
+  }
+
+  const figures = (page, within) =>
+    page.$$eval(`${within} [data-figure]`, (all) =>
+      Object.fromEntries(all.map(({ dataset, value }) => [dataset.figure, Number(value)])),
+    )
+
+  /** All that the two heaps show: their text, and their pixels. */
+  const appearance = (page) =>
+    page.evaluate(async () => {
+      await new Promise(requestAnimationFrame)
+      return [...document.querySelectorAll('.pane')].map(
+        (pane) => pane.textContent + pane.querySelector('canvas').toDataURL(),
+      )
+    })
+
+  function drop(page, name, content) {
+    return page.evaluate(
+      ([name, bytes]) => {
+        const dataTransfer = new DataTransfer()
+        dataTransfer.items.add(new File([Uint8Array.from(bytes)], name))
+        dispatchEvent(new DragEvent('drop', { dataTransfer }))
+      },
+      [name, [...Buffer.from(content)]],
+    )
+  }
+
+  test('opens on an example, already playing, with nothing in the way, and obeys its keys', async () => {
+    const page = await open()
+    await page.waitForFunction(() => document.querySelector('.pane').dataset.op > 0)
+    expect(await page.isVisible('#drop')).toBe(false)
+    await page.keyboard.press('Home')
+    await page.keyboard.press('ArrowRight')
+    await showing(page, 1)
+    await page.keyboard.press('t')
+    expect(await page.getAttribute('html', 'data-theme')).toBe('dark')
+    await page.keyboard.press('3')
+    await page.waitForSelector('.counts tbody tr')
+  })
+
+  test("the heaps' figures are those of mem compare", async () => {
+    const page = await open(`view=heap&trace=cc1&left=fast&right=compact&op=${CC1_OPS}`)
+    await showing(page, CC1_OPS)
+    const rows = json(['compare', bundled('cc1.rep'), '--scheme', 'fast,compact'])
+    for (const [index, { peakLiveBytes, peakFootprint, utilization }] of rows.entries()) {
+      expect(await figures(page, `.pane.${['left', 'right'][index]}`)).toMatchObject({
+        peakLiveBytes,
+        peakFootprint,
+        utilization,
+      })
+    }
+  })
+
+  test("the machine's figures are those of mem replay", async () => {
+    const page = await open('view=machine&work=cc1&memory=2097152&event=99999999')
+    await page.waitForSelector('#machine[aria-busy=false] [data-figure]')
+    const { faults, swapIns, swapOuts, switches } = json(['replay', bundled('cc1.rep'), '--memory', '2M'])
+    expect(swapIns).toBeGreaterThan(0)
+    expect(await figures(page, '#machine')).toMatchObject({ faults, swapIns, swapOuts, switches })
+  })
+
+  test("the policies' figures are those of mem pages", async () => {
+    const page = await open('view=policies&policies=fifo,lru,lirs&frames=8')
+    await page.waitForSelector('.counts tbody tr')
+    const shown = await page.$$eval('.counts tbody tr', (rows) =>
+      rows.map(({ cells }) => [0, 2, 4].map((at) => cells[at].textContent.replace(',', ''))),
+    )
+    const rows = json(['pages', bundled('sort.rw'), '--frames', '8', '--policy', 'fifo,lru,lirs,opt'])
+    expect(shown).toEqual(rows.map(({ policy, faults, writebacks }) => [policy, String(faults), String(writebacks)]))
+  })
+
+  test.each([
+    ['fast', 'compact'],
+    ['tlsf', 'pagePacked'],
+    ['doublyLinked', 'pageBlocks'],
+    ['firstFit', 'fast'],
+  ])('scrubbing %s and %s back and forth gives the same state', async (left, right) => {
+    const page = await open(`view=heap&trace=cc1&left=${left}&right=${right}&op=${CC1_OPS}`)
+    await showing(page, CC1_OPS)
+    await seek(page, 20_000)
+    const before = await appearance(page)
+    for (const op of [60_000, 5, 19_999]) await seek(page, op)
+    expect(await appearance(page)).not.toEqual(before)
+    await seek(page, 20_000)
+    expect(await appearance(page)).toEqual(before)
+  })
+
+  test('calls by hand show their headers bit by bit, and the link brings the view back', async () => {
+    const page = await open('view=heap&trace=empty&left=fast&right=compact')
+    await page.fill('.console input', 'p = malloc(30); q = malloc(31)')
+    await page.keyboard.press('Enter')
+    await page.waitForFunction(() => location.hash.includes('calls='))
+    for (const shown of [page, await open(new URL(page.url()).hash.slice(1))]) {
+      await shown.waitForSelector('.pane.right .inspector:has-text("33 bytes")')
+      const bits = await shown.locator('.pane.right .bits').allTextContents()
+      expect(bits).toEqual([(33).toString(2).padStart(13, '0'), '01', '0'])
+    }
+  })
+
+  test('a dropped file is read, gzip and all, and its name stays text', async () => {
+    const page = await open()
+    const name = '<img src=x onerror=alert(1)>.gz'
+    await drop(page, name, gzipSync(SMALL))
+    await showing(page, 7)
+    expect(await figures(page, '.pane.left')).toMatchObject({ peakLiveBytes: 896, liveBytes: 0 })
+    expect(await page.textContent('#heap [name=trace] :checked')).toBe(name)
+    await drop(page, 'refs', '1\n2\n1\n')
+    await page.waitForSelector('#policies .about:has-text("3 references to 2 pages")')
+  })
+
+  test("a bad file gets the reader's message", async () => {
+    const [page, name, content] = [await open(), '<b>bad.rep', 'a 0 8\na 1 <i>\n']
+    await drop(page, name, content)
+    const message = await page.textContent('.notice.problem')
+    expect(message).toContain('<b>bad.rep:2: ')
+    expect(mem(['replay', name], { cwd: folderWith({ [name]: content }) }).stderr).toContain(message)
+  })
+
+  test('a trace that is named to mem view is shown first', async () => {
+    const named = await startViewer(MEM, [join(folderWith({ 'mine.rep': SMALL }), 'mine.rep')])
+    onTestFinished(named.stop)
+    const page = await open('', named.url)
+    await showing(page, 7)
+    expect(await page.textContent('#heap [name=trace] :checked')).toContain('mine')
+  })
+
+  test('works as a static site, below any path, and fits a tablet', async () => {
+    const site = await preview({
+      root: fileURLToPath(new URL('..', import.meta.url)),
+      base: '/any/where/',
+      preview: { host: '127.0.0.1', port: 0 },
+    })
+    onTestFinished(() => site.close())
+    const page = await open('op=100', site.resolvedUrls.local[0].slice(0, -1), {
+      viewport: { width: 768, height: 1024 },
+    })
+    await showing(page, 100)
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(768)
+  })
+})
