@@ -28,6 +28,18 @@ describe('mem compare', () => {
     for (const row of rows) expect(row).toHaveLength(head.length)
   })
 
+  test('leaves the schemes that walk out of a long trace, and says so', () => {
+    const { stdout, stderr } = mem(['compare', '-', '--json'], { input: holding(8000, 1) })
+    expect(JSON.parse(stdout).map(({ scheme }) => scheme)).toEqual([
+      'fast',
+      'tlsf',
+      'compact',
+      'doublyLinked',
+      'pagePacked',
+    ])
+    expect(stderr).toContain('firstFit and pageBlocks are left out')
+  })
+
   test('a heap that is too small is told a size that works', () => {
     const args = ['compare', '-', '--scheme', 'fast', '--memory']
     const { status, stderr } = mem([...args, '1M'], { input: holding(3, 1e6) })

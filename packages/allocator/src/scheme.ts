@@ -7,6 +7,8 @@ export interface Scheme<H extends Heap = Heap> {
   readonly name: string
   /** The alignment of its pointers, unless `createHeap` is given a larger one. */
   readonly align: number
+  /** Whether a call takes time linear in the number of blocks. */
+  readonly walks?: boolean
   /** Most schemes return an `Allocator`, which `createHeap` completes. One that returns a whole heap is used as it is. */
   create(region: Region, align: number): H | Allocator
   /** Decodes the header of one of its blocks, for people to read. */

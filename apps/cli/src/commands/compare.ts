@@ -1,10 +1,10 @@
-import { schemes } from '@mem/allocator'
+import { type Scheme, schemes } from '@mem/allocator'
 import { type AllocationTrace, heapSizeFor, type Measurement } from '@mem/harness'
 import type { Command } from 'commander'
 import { measureInWorker } from '../compare/worker.ts'
 import { EXIT_CHECK_FAILED, UsageError } from '../errors.ts'
 import { examples, namesIn } from '../help.ts'
-import { ALL, chooseParts } from '../input/parts.ts'
+import { ALL, type Choice, chooseParts } from '../input/parts.ts'
 import { readAllocationTraces, TRACES_HELP } from '../input/traces.ts'
 import { list, size } from '../input/values.ts'
 import { colors } from '../output/colors.ts'
@@ -22,6 +22,8 @@ interface Options extends DataOptions {
 }
 
 const LARGEST_HEAP = 2 ** 32
+/** Ops times live blocks: about a second of walking. */
+const LONGEST_WALK = 1e8
 
 export function registerCompare(program: Command): void {
   const command = program
@@ -29,7 +31,11 @@ export function registerCompare(program: Command): void {
     .summary('measure heap schemes side by side')
     .description('Replay allocation traces on a flat heap under each scheme, for its footprint and its speed.')
     .argument('[trace...]', TRACES_HELP)
-    .option('--scheme <names>', `any of ${namesIn(schemes)}, ./mine.mjs (default: ${ALL})`, list)
+    .option(
+      '--scheme <names>',
+      `any of ${namesIn(schemes)}, ./mine.mjs (default: all that are quick on the traces)`,
+      list,
+    )
     .option('--memory <size>', 'the size of the heap, up to 4G (default: ample for the trace)', size)
     .addHelpText(
       'after',
@@ -43,8 +49,9 @@ export function registerCompare(program: Command): void {
 
 async function compare(args: string[], options: Options): Promise<void> {
   if ((options.memory ?? 0) > LARGEST_HEAP) throw new UsageError('--memory is at most 4G, as pointers have 32 bits')
-  const choices = await chooseParts('scheme', schemes, options.scheme ?? [ALL])
+  const named = await chooseParts('scheme', schemes, options.scheme ?? [ALL])
   let traces = await readAllocationTraces(args)
+  const choices = options.scheme ? named : withoutLongWalks(named, traces)
   const byTrace: Measurement[][] = traces.map(() => [])
   for (const choice of choices) {
     const outcome = await measureInWorker(choice, traces, options.memory)
@@ -56,6 +63,14 @@ async function compare(args: string[], options: Options): Promise<void> {
   const rows = byTrace.flat().map(({ failedAllocations, corruptBytes, ...row }) => row)
   if (!printData(options, rows)) print(byTrace.map(describe).join('\n\n'))
   for (const [index, trace] of traces.entries()) reportFaults(trace, byTrace[index], options.memory)
+}
+
+function withoutLongWalks(choices: Choice<Scheme>[], traces: AllocationTrace[]): Choice<Scheme>[] {
+  if (traces.every(({ ops, idCount }) => ops.length * idCount <= LONGEST_WALK)) return choices
+  const walkers = choices.filter(({ value }) => value.walks)
+  const names = walkers.map(({ name }) => name).join(' and ')
+  note('hint', `${names} are left out, as they walk their lists and may take minutes: --scheme ${ALL} has them`)
+  return choices.filter((choice) => !walkers.includes(choice))
 }
 
 function describe(measurements: Measurement[]): string {

@@ -19,6 +19,7 @@ const HEADER: Fields = { used: 4, size: 4, next: 4 }
 export const firstFit: Scheme = {
   name: 'firstFit',
   align: 4,
+  walks: true,
   create(region, align) {
     const layout = new WordLayout(HEADER, align)
     return new BlockList(region, align, new Chain(layout, layout.firstFrom(region.start)))

@@ -23,6 +23,7 @@ import { describeFields } from './parts/word-layout.ts'
 export const pageBlocks: Scheme = {
   name: 'pageBlocks',
   align: 4,
+  walks: true,
   create(region, align) {
     const step = pageSizeOf(region)
     const layout = new PageLayout(align, step, region.owner)

@@ -9,7 +9,7 @@ import { type AllocationTrace, heapSizeFor, Replay } from '@mem/harness'
 import { JournalledMemory } from './journal.ts'
 import { type Restore, Snapshots } from './snapshot.ts'
 
-const SLICE_MS = 12
+const SLICE_MS = 6
 const OPS_BETWEEN_CLOCK_READS = 8
 const SAMPLES = 300
 const TRIAL_OPS = 200
