@@ -5,6 +5,7 @@ import { Op } from '@mem/harness'
 import { bundledTraces, findTraceFiles, readTraceFile } from '@mem/harness/node'
 import {
   benchmark,
+  figure,
   geometricMean,
   mean,
   PROCESSES,
@@ -50,7 +51,13 @@ await benchmark(jobs, async (isolated) => {
     return row
   }
 
-  const built = { dlmalloc: buildDlmalloc(), 'AS TLSF': buildTlsf(), 'thi.ng': true, mimalloc: buildMimalloc() }
+  const built = {
+    dlmalloc: buildDlmalloc(false),
+    wrapped: buildDlmalloc(true),
+    'AS TLSF': buildTlsf(),
+    'thi.ng': true,
+    mimalloc: buildMimalloc(),
+  }
   const peers = (Object.keys(built) as (keyof typeof built)[]).filter((name) => built[name])
   const names: ContenderName[] = ['fast', ...peers]
   const files = process.env.BENCH_TRACES || existsSync(TRACE_FOLDER) ? [TRACE_FOLDER] : bundledTraces()
@@ -60,7 +67,7 @@ await benchmark(jobs, async (isolated) => {
   const synthetic = Object.keys(SYNTHETIC).map((work) => race(work, quick))
   const rows = [...traces, ...synthetic]
 
-  const sized = names.filter((name) => name !== 'mimalloc')
+  const sized = names.filter((name) => name !== 'mimalloc' && name !== 'wrapped')
   printTable('Nanoseconds per call', [
     ['work', ...names],
     ...rows.map((row) => [row.work, ...names.map((name) => time(row, name))]),
@@ -72,6 +79,11 @@ await benchmark(jobs, async (isolated) => {
   console.log()
   for (const [label, group] of Object.entries({ traces, 'synthetic work': synthetic })) {
     if (built.dlmalloc) compareWithDlmalloc(label, group)
+    for (const peer of peers) {
+      const speed = geometricMean(group.map((row) => time(row, peer) / time(row, 'fast')))
+      if (speed > 0 && peer !== 'dlmalloc')
+        console.log(`        ${label}: speed ÷ ${peer}'s, geometric mean: ${figure(speed)}`)
+    }
     const behind = group.map((row) => time(row, 'fast') / time(row, 'mimalloc'))
     if (built.mimalloc)
       printTarget(`${label}: time ÷ native mimalloc's, geometric mean`, geometricMean(behind), '≤', 1.5)

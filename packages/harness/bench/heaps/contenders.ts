@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs'
 import { createHeap } from '@mem/allocator'
 import { MemPool } from '@thi.ng/malloc'
 import { BUDGET_MS, bestOf, QUICK } from '../../../../tools/bench/index.ts'
-import { DLMALLOC_WASM, MIMALLOC_PROGRAM, TLSF_WASM } from './peers.ts'
+import { DLMALLOC_WASM, MIMALLOC_PROGRAM, TLSF_WASM, WRAPPED_WASM } from './peers.ts'
 import { CALL_WORDS, FREE, MALLOC, peakLiveBytes, type Workload } from './workloads.ts'
 
 const HEAP_SIZE = 2 ** 30
@@ -39,6 +39,7 @@ const CONTENDERS = {
     return { heap, footprint: () => heap.stats().peakFootprint }
   },
   dlmalloc: () => wasm(DLMALLOC_WASM),
+  wrapped: () => wasm(WRAPPED_WASM),
   'AS TLSF': () => wasm(TLSF_WASM),
   'thi.ng': (): Contender => ({ heap: new MemPool({ size: HEAP_SIZE }), footprint: (highWater) => highWater }),
 }

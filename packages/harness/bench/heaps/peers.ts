@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process'
 import { writeFileSync } from 'node:fs'
 
 export const DLMALLOC_WASM = 'bench/.build/dlmalloc.wasm'
+export const WRAPPED_WASM = 'bench/.build/dlmalloc-wrapped.wasm'
 export const TLSF_WASM = 'bench/.build/tlsf.wasm'
 export const MIMALLOC_PROGRAM = 'bench/.build/mimalloc'
 
@@ -19,12 +20,13 @@ function compile(peer: string, needs: string, command: string, args: string[]): 
   return false
 }
 
-export function buildDlmalloc(): boolean {
-  // A reactor, since in a command the linker wraps each export in the C library's start-up and clean-up.
-  const exports = '-Wl,--export=malloc,--export=realloc,--export=free'
-  const flags = ['--target=wasm32-wasi', '-mexec-model=reactor', '-O3', exports]
+/** With `wrapped`, the linker runs the C library's start-up and clean-up around each call, as it does for a command. */
+export function buildDlmalloc(wrapped: boolean): boolean {
+  const model = wrapped ? ['-nostartfiles', '-Wl,--no-entry'] : ['-mexec-model=reactor']
+  const flags = ['--target=wasm32-wasi', ...model, '-O3', '-Wl,--export=malloc,--export=realloc,--export=free']
   const needs = "Debian's clang, lld, wasi-libc and libclang-rt-14-dev-wasm32"
-  return compile('dlmalloc', needs, 'clang', [...flags, 'bench/heaps/dlmalloc.c', '-o', DLMALLOC_WASM])
+  const output = wrapped ? WRAPPED_WASM : DLMALLOC_WASM
+  return compile('dlmalloc', needs, 'clang', [...flags, 'bench/heaps/dlmalloc.c', '-o', output])
 }
 
 export function buildTlsf(): boolean {

@@ -33,10 +33,13 @@ export class MappedSpans extends Spans {
   /** The only span, strays apart, in which a block can start at `unit`; perhaps `NONE`. */
   ownerOf(unit: number): number {
     const owners = this.owners
-    // A granule that is off the map reads as `undefined`, which the mask turns into `NONE`.
     const granule = (unit - this.origin) >>> GRANULE_SHIFT
-    // The sign bit is set below the span's start. A branch here would be a coin toss for the processor.
-    return owners[(granule - ((unit - this.table[owners[granule] & INDEX]) >>> 31)) & INDEX] & INDEX
+    // A granule that is off the map reads as `undefined`, which the mask turns into `NONE`.
+    const owner = owners[granule] & INDEX
+    const before = owners[(granule - 1) & INDEX]
+    // All ones below the owner's start. A branch here would be a coin toss for the processor.
+    const isBelow = (unit - this.table[owner + START]) >> 31
+    return (owner ^ ((owner ^ before) & isBelow)) & INDEX
   }
 
   /** The stray that starts at `unit`, or `NONE`. At most a granule's worth of them are looked at. */
