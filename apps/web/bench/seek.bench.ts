@@ -24,5 +24,5 @@ if (browserOptions) {
   await browser.close()
   viewer.stop()
   printTable('A seek, both heaps, ms', [['trace', 'median', '95th percentile', 'slowest'], ...rows])
-  printTarget('a seek, 95th percentile, ms', Math.max(...rows.map((row) => row[2])), '≤', 100)
+  printTarget('the slowest seek, ms', Math.max(...rows.map((row) => row[3])), '≤', 100)
 }

@@ -2,6 +2,7 @@
 import { type Heap, NULL } from '@mem/allocator'
 import { hex, messageOf } from '../../ui/format.ts'
 import { wholeNumber } from '../../ui/numbers.ts'
+import type { Holdings } from './holdings.ts'
 
 const SIGNATURES = new Map([
   ['malloc', ['bytes']],
@@ -12,12 +13,6 @@ const SIGNATURES = new Map([
 ])
 
 const CALL = /^(?:([a-z_]\w*)\s*=\s*)?(\w+)(?:\s*\((.*)\)|\s+(.*?))?\s*;?$/i
-
-/** A live block, as its owner knows it. `name` is `#12` for a block of the trace, or a name that was typed. */
-export interface Holding {
-  name: string
-  requested: number
-}
 
 export interface Outcome {
   text: string
@@ -30,10 +25,10 @@ export class Caller {
   private readonly names = new Map<string, number>([['NULL', NULL]])
   private unnamed = 0
 
-  /** `holdings` are the live blocks by pointer, and are kept up to date. */
+  /** `holdings` are kept up to date. */
   constructor(
     private readonly heap: Heap,
-    private readonly holdings: Map<number, Holding>,
+    private readonly holdings: Holdings,
   ) {}
 
   run(line: string): Outcome {
@@ -60,7 +55,7 @@ export class Caller {
       return { text: 'NULL: no room', pointer }
     }
     const oldName = this.holdings.get(old)?.name
-    this.holdings.delete(old)
+    this.holdings.set(old, undefined)
     if (freed) return { text: old === NULL ? 'nothing to free' : `freed ${hex(old)}`, pointer: old }
     const name = target ?? oldName ?? `p${++this.unnamed}`
     // A name that is used again leaves its old block live, but nameless.
@@ -73,13 +68,8 @@ export class Caller {
 
   /** A name keeps its value after a free, as in C, so that a double free can be tried. */
   private valueOf(word: string): number {
-    const value = wholeNumber(word) ?? this.names.get(word) ?? pointerNamed(this.holdings, word)
+    const value = wholeNumber(word) ?? this.names.get(word) ?? this.holdings.pointerNamed(word)
     if (value === undefined) throw new Error(`${word} is neither a whole number nor the name of a block`)
     return value
   }
-}
-
-export function pointerNamed(holdings: Map<number, Holding>, name: string): number | undefined {
-  for (const [pointer, holding] of holdings) if (holding.name === name) return pointer
-  return undefined
 }

@@ -3,7 +3,8 @@ import { type Block, type HeaderField, NULL } from '@mem/allocator'
 import { Op } from '@mem/harness'
 import { count, hex } from '../../ui/format.ts'
 import { lastAtMost } from '../../ui/numbers.ts'
-import { Caller, type Holding, type Outcome, pointerNamed } from './calls.ts'
+import { Caller, type Outcome } from './calls.ts'
+import { type Holding, Holdings } from './holdings.ts'
 import type { Recording } from './recording.ts'
 
 /** A block by its name, which holds in any scheme, or by an address in it. */
@@ -57,7 +58,7 @@ export function takePicture(recording: Recording, request: PictureRequest): Pict
   const op = Math.min(request.op, recording.recorded)
   const latest = seekThrough(recording, op)
   const { heap, replay } = recording
-  const holdings = holdingsOf(recording)
+  const holdings = new Holdings(replay)
   const outcomes: Outcome[] = []
   let { peakLiveBytes, failedAllocations } = replay.result()
   let reach = recording.reach[op]
@@ -66,7 +67,7 @@ export function takePicture(recording: Recording, request: PictureRequest): Pict
     for (const call of request.calls) {
       const outcome = caller.run(call)
       outcomes.push(outcome)
-      peakLiveBytes = Math.max(peakLiveBytes, requestedBytes(holdings))
+      peakLiveBytes = Math.max(peakLiveBytes, holdings.requestedBytes)
       if (outcome.pointer === NULL) continue
       reach = Math.max(reach, outcome.pointer + (holdings.get(outcome.pointer)?.requested ?? 0))
       Object.assign(latest, { text: call, pointer: outcome.pointer })
@@ -75,7 +76,7 @@ export function takePicture(recording: Recording, request: PictureRequest): Pict
   const list = [...heap.blocks()]
   const blocks = tabulate(list, holdings)
   const { pick = latest.pointer || undefined } = request
-  const address = typeof pick === 'string' ? pointerNamed(holdings, pick) : pick
+  const address = typeof pick === 'string' ? holdings.pointerNamed(pick) : pick
   const block = address === undefined ? undefined : list[lastAtMost(blocks.address, address)]
   const { liveBlocks, footprint, peakFootprint } = heap.stats()
   const top = list.findLast(({ free }) => !free)
@@ -85,7 +86,7 @@ export function takePicture(recording: Recording, request: PictureRequest): Pict
     blocks,
     reach: Math.max(reach, top ? top.address + top.size : 0, tail ? tail.address + tail.headerSize : 0),
     liveBlocks,
-    liveBytes: requestedBytes(holdings),
+    liveBytes: holdings.requestedBytes,
     peakLiveBytes,
     footprint,
     peakFootprint,
@@ -112,22 +113,7 @@ function seekThrough(recording: Recording, op: number): { text: string; pointer:
   return { text: `#${id} = ${call} → ${granted ? hex(pointer) : 'NULL'}`, pointer }
 }
 
-function holdingsOf({ trace, replay }: Recording): Map<number, Holding> {
-  const holdings = new Map<number, Holding>()
-  for (let id = 0; id < trace.idCount; id++) {
-    const pointer = replay.pointers[id]
-    if (pointer !== NULL) holdings.set(pointer, { name: `#${id}`, requested: replay.sizes[id] })
-  }
-  return holdings
-}
-
-function requestedBytes(holdings: Map<number, Holding>): number {
-  let total = 0
-  for (const { requested } of holdings.values()) total += requested
-  return total
-}
-
-function tabulate(list: Block[], holdings: Map<number, Holding>): BlockTable {
+function tabulate(list: Block[], holdings: Holdings): BlockTable {
   const [address, size, headerSize, pointer] = Array.from({ length: 4 }, () => new Uint32Array(list.length))
   const requested = new Float64Array(list.length)
   list.forEach((block, index) => {
@@ -135,12 +121,15 @@ function tabulate(list: Block[], holdings: Map<number, Holding>): BlockTable {
     size[index] = block.size
     headerSize[index] = block.headerSize
     pointer[index] = block.pointer
-    requested[index] = block.free ? -1 : (holdings.get(block.pointer)?.requested ?? block.usableSize)
+    requested[index] = block.free ? -1 : block.usableSize
+  })
+  holdings.visitAll((held, bytes) => {
+    requested[lastAtMost(address, held)] = bytes
   })
   return { address, size, headerSize, pointer, requested }
 }
 
-function inspect(recording: Recording, block: Block, holdings: Map<number, Holding>): Inspection {
+function inspect(recording: Recording, block: Block, holdings: Holdings): Inspection {
   const { heap, scheme } = recording
   return {
     block,
