@@ -16,4 +16,5 @@ const brokenFiles = files.filter(
 ).length
 const failures = Math.max(failed + brokenFiles, process.argv[2] === '0' ? 0 : 1)
 
-console.log(`${passed} passed, ${failures} failed${skipped > 0 ? `, ${skipped} skipped` : ''}`)
+if (skipped > 0) console.log(`Skipped: ${skipped}`)
+console.log(`${passed} passed, ${failures} failed`)
