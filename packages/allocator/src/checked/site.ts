@@ -6,8 +6,8 @@ export type Site = string | { stack?: string }
 // biome-ignore lint/complexity/noBannedTypes: it is never called, only looked for on the stack
 export type Callee = Function
 
-/** Frames that are never the user's: the engine's, Node's, and those of these packages where they are installed. */
-const INTERNAL = /^node:|^<anonymous>$|^native|[\\/]node_modules[\\/]@mem[\\/]/
+/** Frames that are never the user's: the engine's, Node's, and those of these packages, installed or linked. */
+const INTERNAL = /^node:|^<anonymous>$|^native|\/node_modules\/@mem\/|\/(packages\/allocator|apps\/machine)\/dist\//
 
 /** `given`, if it is a site; or else the stack below the running call of `callee`. */
 export function siteOf(given: unknown, callee: Callee): Site {
@@ -24,7 +24,8 @@ export function describeSite(site: Site, skip?: RegExp): string {
   if (typeof site === 'string') return site
   for (const frame of String(site.stack).split('\n')) {
     const place = placeOf(frame)
-    if (place !== undefined && !INTERNAL.test(place) && !(skip && frame.search(skip) >= 0)) return place
+    if (place !== undefined && !INTERNAL.test(place.replaceAll('\\', '/')) && !(skip && frame.search(skip) >= 0))
+      return place
   }
   return 'an unknown place'
 }

@@ -31,12 +31,14 @@ export class Range {
 }
 
 const STEP_BITS = 4
+/** Brings any size within 32 bits, and keeps the bits that choose its bin. */
+const HIGH_SHIFT = 24
 
 /** Sixteen bins for each power of two, up to 2^53. */
 function binOf(size: number): number {
-  const bits = size < 2 ** 32 ? 32 - Math.clz32(size) : 64 - Math.clz32(size / 2 ** 32)
-  const shift = Math.max(bits - STEP_BITS - 1, 0)
-  return (shift << STEP_BITS) + Math.floor(size / 2 ** shift)
+  if (size >= 2 ** 32) return (HIGH_SHIFT << STEP_BITS) + binOf(Math.floor(size / 2 ** HIGH_SHIFT))
+  const shift = 31 - STEP_BITS - Math.clz32(size | (1 << STEP_BITS))
+  return (shift << STEP_BITS) + (size >>> shift)
 }
 
 export class Ranges {

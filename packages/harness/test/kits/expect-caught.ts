@@ -23,7 +23,6 @@ export function paste(reproduction, part) {
 export function expectCaught(kit, broken, sound, rule, mostLines) {
   const error = failureOf(() => kit(broken))
   expect(error, error.stack).toMatchObject({ code: 'RULE_BROKEN', rule: expect.stringContaining(rule) })
-  if (process.env.SHOW) console.log(error.message)
   expect(error.reproduction.split('\n').length, error.message).toBeLessThanOrEqual(mostLines)
   expect(() => paste(error.reproduction, broken), error.message).toThrow()
   expect(() => paste(error.reproduction, sound), error.message).not.toThrow()

@@ -51,7 +51,7 @@ export class FastAllocator extends Carver implements Allocator {
 
   constructor(region: Region, align: number) {
     super(region, align)
-    this.flat = !this.paged && region.memory.constructor === FlatMemory
+    this.flat = !this.paged && region.memory instanceof FlatMemory
     for (let units = 0; units <= SMALL_UNITS; units++) {
       const step = Math.max(this.grain, 1 << (31 - SLOT_SIZE_BITS - Math.clz32(units | (1 << SLOT_SIZE_BITS))))
       this.table[SLOT_SIZES + units] = (Math.max(units, MIN_SLOT_SIZE) + step - 1) & -step
