@@ -2,6 +2,9 @@
  * Puts off merging. A span whose last block is freed is *idle*: it stays open, on the list of its size, and the next
  * request of that size takes it at no cost. Idle spans are vacated, oldest first, by requests that find none.
  *
+ * They are vacated too when the queue holds more than its share of the heap. Left where they lie, they would be used
+ * again in scattered places, and the footprint of a heap that repeats its work would creep up without end.
+ *
  * A span joins the queue when it first empties, and stays there if it is used again, so that neither costs anything
  * the second time. Over a paged region, whose pages others may want, no span waits but the last slab of each size.
  */
@@ -15,6 +18,7 @@ import {
   NEXT,
   NONE,
   QUEUED,
+  QUEUED_SIZE,
   SHAPE,
   SINGLE,
   SIZE,
@@ -28,11 +32,15 @@ import {
 
 /** This bounds the work of one call. A span that empties while the queue is full is vacated at once. */
 const MAX_QUEUED = 8192
+/** The queue's share is a quarter of the units on the map, and 8 KiB more so that a tiny heap has one. */
+const SHARE_SHIFT = 2
+const LEAST_SHARE = 1024
 
 export class IdleSpans extends MappedSpans {
   /** The queue is a ring through the record of `top`. */
   private newest = this.top
   private queued = 0
+  private queuedUnits = 0
 
   /** An open span that is not in the queue has emptied. */
   protected park(span: number): void {
@@ -42,10 +50,11 @@ export class IdleSpans extends MappedSpans {
       if (!isLastSlab) this.close(span)
       return
     }
-    table[this.newest + QUEUED] = span
-    table[span + QUEUED] = this.top
-    this.newest = span
-    this.queued++
+    this.enqueue(span)
+    while (this.queued > 1 && this.queuedUnits > (this.mappedUnits >> SHARE_SHIFT) + LEAST_SHARE) {
+      const oldest = this.dequeue()
+      if (this.isIdle(oldest)) this.close(oldest)
+    }
   }
 
   /**
@@ -97,11 +106,22 @@ export class IdleSpans extends MappedSpans {
     return this.vacate(span)
   }
 
+  private enqueue(span: number): void {
+    const table = this.table
+    table[this.newest + QUEUED] = span
+    table[span + QUEUED] = this.top
+    table[span + QUEUED_SIZE] = table[span + SIZE]
+    this.newest = span
+    this.queued++
+    this.queuedUnits += table[span + SIZE]
+  }
+
   private dequeue(): number {
     const { table, top } = this
     const span = table[top + QUEUED]
     table[top + QUEUED] = table[span + QUEUED]
     table[span + QUEUED] = NONE
+    this.queuedUnits -= table[span + QUEUED_SIZE]
     if (--this.queued === 0) this.newest = top
     return span
   }

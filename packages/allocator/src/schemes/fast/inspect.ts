@@ -71,6 +71,7 @@ export function checkTables(spans: MappedSpans): void {
   const slotTotals = new Int32Array(SMALL_UNITS + 1)
   let below = NONE
   let end = spans.base
+  let mappedUnits = 0
   for (const span of spansOf(spans)) {
     const start = table[span + START]
     const size = table[span + SIZE]
@@ -93,10 +94,12 @@ export function checkTables(spans: MappedSpans): void {
       slotTotals[slotSizeOf(shape)] += slotCountOf(shape)
       if (free !== 0) heads.set(span, OPEN_SLABS + slotSizeOf(shape))
     }
+    if (shape !== VACANT) mappedUnits += size
     below = span
     end += size
   }
   invariant(below === top, 'the top span is not the last')
+  invariant(mappedUnits === spans.mappedUnits, 'the map is miscounted')
   for (let slotSize = 0; slotSize <= SMALL_UNITS; slotSize++) {
     invariant(table[SLOT_TOTALS + slotSize] === slotTotals[slotSize], 'slots are miscounted')
   }

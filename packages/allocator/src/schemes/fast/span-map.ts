@@ -20,6 +20,8 @@ export const GRANULE = 1 << GRANULE_SHIFT
 const FIRST_GRANULES = 16
 
 export class MappedSpans extends Spans {
+  /** The units of all the spans on the map: every span that is not vacant. */
+  mappedUnits = 0
   private owners: Int32Array = new Int32Array(FIRST_GRANULES)
   private strays: Int32Array | undefined = undefined
   /** The first unit of granule 0. It lies a granule below `base`, so that every granule in use has one before it. */
@@ -51,12 +53,14 @@ export class MappedSpans extends Spans {
 
   /** Enters a span, once it has its shape and size. */
   enter(span: number): void {
+    this.mappedUnits += this.table[span + SIZE]
     if (this.table[span + SIZE] < GRANULE) this.enterStray(span)
     else this.setOwner(span, span)
   }
 
   /** Takes a span out, before its shape or size changes. */
   leave(span: number): void {
+    this.mappedUnits -= this.table[span + SIZE]
     if (this.table[span + SIZE] < GRANULE) this.leaveStray(span)
     else this.setOwner(span, NONE)
   }

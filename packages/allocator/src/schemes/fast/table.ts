@@ -37,7 +37,9 @@ export const BELOW = 6
 export const ABOVE = 7
 /** The next record in the queue of idle spans, or `NONE` if this one is not in it. It outlives the span. */
 export const QUEUED = 8
-export const RECORD_WORDS = 9
+/** The size that the span had when its record joined that queue. */
+export const QUEUED_SIZE = 9
+export const RECORD_WORDS = 10
 
 /** No span. It has a record all the same, which holds no address and takes any write to `BACK` or `ABOVE`. */
 export const NONE = 0

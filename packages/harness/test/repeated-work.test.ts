@@ -1,0 +1,40 @@
+/** A long-lived heap does the same work again and again. Its footprint must follow the work, and not its age. */
+import { basename } from 'node:path'
+import { createHeap } from '@mem/allocator'
+import { describe, expect, test } from 'vitest'
+import { Op } from '../src/index.ts'
+import { bundledTraces, readTraceFile } from '../src/node.ts'
+
+const ROUNDS = 40
+
+/** Makes the calls of a trace that frees all it allocates, and touches no payload. */
+function call(heap, { ops, ids, sizes }) {
+  const pointers = []
+  for (let index = 0; index < ops.length; index++) {
+    const id = ids[index]
+    if (ops[index] === Op.free) heap.free(pointers[id])
+    else pointers[id] = ops[index] === Op.realloc ? heap.realloc(pointers[id], sizes[index]) : heap.malloc(sizes[index])
+  }
+}
+
+/** The peak footprint after all the rounds ÷ that after the first, beside `keptBlocks` that live throughout. */
+async function growth(file, keptBlocks) {
+  const trace = await readTraceFile(file, { kind: 'allocations' })
+  const heap = createHeap({ size: 256 << 20 })
+  for (let block = 0; block < keptBlocks; block++) heap.malloc(16 + (block % 200))
+  call(heap, trace)
+  const first = heap.stats().peakFootprint
+  for (let round = 1; round < ROUNDS; round++) call(heap, trace)
+  heap.check()
+  return heap.stats().peakFootprint / first
+}
+
+describe.each(bundledTraces().map((file) => [basename(file), file]))('fast, repeating %s', (_, file) => {
+  test('needs little more than it did the first time', async () => {
+    expect(await growth(file, 0)).toBeLessThan(1.15)
+  })
+
+  test('does so too in a heap that is never empty', async () => {
+    expect(await growth(file, 3000)).toBeLessThan(1.15)
+  })
+})
