@@ -32,7 +32,7 @@ export interface Memory {
 }
 
 /** Up to this many bytes, a loop is quicker than the call into the engine that `copyWithin` makes. */
-const SHORT_COPY = 128
+export const SHORT_COPY = 128
 
 /** A `Memory` over a whole buffer: an address is an offset in it. */
 export class FlatMemory extends DataView<ArrayBufferLike> implements Memory {

@@ -5,7 +5,7 @@
  * Any other gets a single, which is a span of one slot. Spans with a free slot are *open*, and listed by size.
  */
 import { type Block, NULL } from '../../heap.ts'
-import { FlatMemory, type Memory } from '../../memory.ts'
+import { FlatMemory, type Memory, SHORT_COPY } from '../../memory.ts'
 import type { Region } from '../../region.ts'
 import type { Allocator } from '../../scheme.ts'
 import { Carver, SPARE_SHIFT } from './carver.ts'
@@ -42,8 +42,6 @@ import {
 const MIN_SLOT_SIZE = GRANULE / MAX_SLOTS
 /** Slot sizes keep this many bits below their highest, so that a slot wastes at most 1/16 of itself. */
 const SLOT_SIZE_BITS = 4
-/** Up to this many bytes, a loop is quicker than the call into the engine that `copyWithin` makes. */
-const SHORT_MOVE = 128
 
 export class FastAllocator extends Carver implements Allocator {
   /** Whether the memory is a plain buffer, which cannot fail. */
@@ -114,7 +112,7 @@ export class FastAllocator extends Carver implements Allocator {
     const slotSize = table[SLOT_SIZES + ((bytes + UNIT - 1) >>> UNIT_SHIFT)] & INDEX
     const slab = table[OPEN_SLABS + slotSize] & INDEX
     // Under a large alignment, the slots that suit a much smaller block can be of the same size.
-    if (slab === NONE || slab === span || slotBytes > SHORT_MOVE || !this.flat) return NULL
+    if (slab === NONE || slab === span || slotBytes > SHORT_COPY || !this.flat) return NULL
     const target = takeSlot(table, slab, slotSize)
     copyUnits(this.region.memory, target, pointer, Math.min(slotBytes, bytes))
     this.freeSlot(span, shape, free, bit)

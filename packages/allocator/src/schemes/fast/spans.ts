@@ -10,6 +10,7 @@
 import { alignDown, alignUp } from '../../align.ts'
 import { BITMAP_WORDS, binCount, binOf, markBin, nextMarkedBin, unmarkBin } from '../../bins.ts'
 import type { Region } from '../../region.ts'
+import { isPaged, releaseUnused } from '../parts/pages.ts'
 import {
   ABOVE,
   BACK,
@@ -53,7 +54,7 @@ export class Spans {
     this.base = Math.min(alignUp(region.start || 1, align) / UNIT, NO_ADDRESS) | 0
     const size = Math.max(alignDown(region.end, align) / UNIT - this.base, 0) | 0
     this.highWater = this.base
-    this.paged = region.release !== undefined
+    this.paged = isPaged(region)
     this.top = BINS + binCount(size)
     this.recordsEnd = this.top + RECORD_WORDS
     this.table = new Int32Array(this.top + FIRST_RECORDS * RECORD_WORDS)
@@ -240,8 +241,6 @@ export class Spans {
     const first = table[vacant + START]
     const low = first === this.base ? region.start : first * UNIT
     const high = vacant === this.top ? region.end : (first + table[vacant + SIZE]) * UNIT
-    const from = Math.max(alignDown(start * UNIT, region.pageSize), alignUp(low, region.pageSize))
-    const to = Math.min(alignUp((start + size) * UNIT, region.pageSize), alignDown(high, region.pageSize))
-    if (from < to) region.release?.(from, to - from)
+    releaseUnused(region, low, high, start * UNIT, (start + size) * UNIT)
   }
 }
