@@ -20,6 +20,10 @@ import { growingReallocs, randomSizes, smallChurn, type Workload, WorkloadBuilde
 const SYNTHETIC = { 'small churn': smallChurn, 'random sizes': randomSizes, 'growing reallocs': growingReallocs }
 const LIVE_BLOCKS = QUICK ? 100 : 2000
 const TRACE_FOLDER = process.env.BENCH_TRACES ?? '../../../shared/traces/malloc'
+const AGES = [
+  ['on a new heap', 'utilisation'],
+  ['after the timed rounds', 'agedUtilisation'],
+] as const
 
 type Row = { work: string } & Partial<Record<ContenderName, Measurement>>
 
@@ -72,10 +76,12 @@ await benchmark(jobs, async (isolated) => {
     ['work', ...names],
     ...rows.map((row) => [row.work, ...names.map((name) => time(row, name))]),
   ])
-  printTable('Utilisation, %', [
-    ['work', ...sized],
-    ...rows.map((row) => [row.work, ...sized.map((name) => utilisation(row, name))]),
-  ])
+  for (const [age, key] of AGES) {
+    printTable(`Utilisation ${age}, %`, [
+      ['work', ...sized],
+      ...rows.map((row) => [row.work, ...sized.map((name) => row[name]?.[key] ?? Number.NaN)]),
+    ])
+  }
   console.log()
   for (const [label, group] of Object.entries({ traces, 'synthetic work': synthetic })) {
     if (built.dlmalloc) compareWithDlmalloc(label, group)
@@ -98,14 +104,12 @@ function time(row: Row, name: ContenderName): number {
   return row[name]?.nsPerCall ?? Number.NaN
 }
 
-function utilisation(row: Row, name: ContenderName): number {
-  return row[name]?.utilisation ?? Number.NaN
-}
-
 function compareWithDlmalloc(label: string, rows: Row[]): void {
   const speeds = rows.map((row) => time(row, 'dlmalloc') / time(row, 'fast'))
-  const meanUtilisation = (name: ContenderName) => mean(rows.map((row) => utilisation(row, name)))
   printTarget(`${label}: speed ÷ dlmalloc's, geometric mean`, geometricMean(speeds), '≥', 3)
   printTarget(`${label}: speed ÷ dlmalloc's, worst`, Math.min(...speeds), '≥', 1)
-  printTarget(`${label}: mean utilisation, %`, meanUtilisation('fast'), '≥', meanUtilisation('dlmalloc'))
+  for (const [age, key] of AGES) {
+    const meanOf = (name: ContenderName) => mean(rows.map((row) => row[name]?.[key] ?? Number.NaN))
+    printTarget(`${label}: mean utilisation ${age}, %`, meanOf('fast'), '≥', meanOf('dlmalloc'))
+  }
 }

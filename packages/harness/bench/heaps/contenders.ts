@@ -23,8 +23,10 @@ interface Contender {
 
 export interface Measurement {
   nsPerCall: number
-  /** In percent. Absent for a native heap, whose addresses say nothing of its footprint. */
+  /** In percent, on a new heap. Absent for a native heap, whose addresses say nothing of its footprint. */
   utilisation?: number
+  /** The same, after the timed rounds. */
+  agedUtilisation?: number
 }
 
 function wasm(file: string): Contender {
@@ -77,6 +79,8 @@ export function measure(name: ContenderName, workload: Workload): Measurement {
   }
   const { heap, footprint } = CONTENDERS[name]()
   const pointers = new Int32Array(workload.idCount)
-  const utilisation = (100 * peakLiveBytes(workload)) / footprint(highWaterOf(heap, calls, pointers))
-  return { utilisation, nsPerCall: bestOf(calls.length / CALL_WORDS, () => replay(heap, calls, pointers)) }
+  const utilisationNow = () => (100 * peakLiveBytes(workload)) / footprint(highWaterOf(heap, calls, pointers))
+  const utilisation = utilisationNow()
+  const nsPerCall = bestOf(calls.length / CALL_WORDS, () => replay(heap, calls, pointers))
+  return { nsPerCall, utilisation, agedUtilisation: utilisationNow() }
 }
