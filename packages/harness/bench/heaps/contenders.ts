@@ -25,7 +25,7 @@ export interface Measurement {
   nsPerCall: number
   /** In percent, on a new heap. Absent for a native heap, whose addresses say nothing of its footprint. */
   utilisation?: number
-  /** The same, after the timed rounds. */
+  /** The same, with the largest footprint of the first round and of one after the timed rounds. */
   agedUtilisation?: number
 }
 
@@ -82,5 +82,5 @@ export function measure(name: ContenderName, workload: Workload): Measurement {
   const utilisationNow = () => (100 * peakLiveBytes(workload)) / footprint(highWaterOf(heap, calls, pointers))
   const utilisation = utilisationNow()
   const nsPerCall = bestOf(calls.length / CALL_WORDS, () => replay(heap, calls, pointers))
-  return { nsPerCall, utilisation, agedUtilisation: utilisationNow() }
+  return { nsPerCall, utilisation, agedUtilisation: Math.min(utilisation, utilisationNow()) }
 }
