@@ -49,7 +49,7 @@ await benchmark(jobs, async (isolated) => {
       // @thi.ng/malloc takes seconds a round, and is nowhere near the others.
       for (const name of names.filter((name) => turn === 0 || name !== 'thi.ng')) {
         const measurement = isolated('time', name, work, live)
-        if (!(measurement.nsPerCall >= (row[name]?.nsPerCall ?? Number.NaN))) row[name] = measurement
+        if (!(measurement.nsPerCall >= time(row, name))) row[name] = measurement
       }
     }
     return row
@@ -79,7 +79,7 @@ await benchmark(jobs, async (isolated) => {
   for (const [age, key] of AGES) {
     printTable(`Utilisation ${age}, %`, [
       ['work', ...sized],
-      ...rows.map((row) => [row.work, ...sized.map((name) => row[name]?.[key] ?? Number.NaN)]),
+      ...rows.map((row) => [row.work, ...sized.map((name) => measured(row, name, key))]),
     ])
   }
   console.log()
@@ -100,8 +100,12 @@ await benchmark(jobs, async (isolated) => {
   }
 })
 
+function measured(row: Row, name: ContenderName, key: keyof Measurement): number {
+  return row[name]?.[key] ?? Number.NaN
+}
+
 function time(row: Row, name: ContenderName): number {
-  return row[name]?.nsPerCall ?? Number.NaN
+  return measured(row, name, 'nsPerCall')
 }
 
 function compareWithDlmalloc(label: string, rows: Row[]): void {
@@ -109,7 +113,7 @@ function compareWithDlmalloc(label: string, rows: Row[]): void {
   printTarget(`${label}: speed ÷ dlmalloc's, geometric mean`, geometricMean(speeds), '≥', 3)
   printTarget(`${label}: speed ÷ dlmalloc's, worst`, Math.min(...speeds), '≥', 1)
   for (const [age, key] of AGES) {
-    const meanOf = (name: ContenderName) => mean(rows.map((row) => row[name]?.[key] ?? Number.NaN))
+    const meanOf = (name: ContenderName) => mean(rows.map((row) => measured(row, name, key)))
     printTarget(`${label}: mean utilisation ${age}, %`, meanOf('fast'), '≥', meanOf('dlmalloc'))
   }
 }

@@ -2,29 +2,20 @@
 import { basename } from 'node:path'
 import { createHeap } from '@mem/allocator'
 import { describe, expect, test } from 'vitest'
-import { Op } from '../src/index.ts'
 import { bundledTraces, readTraceFile } from '../src/node.ts'
+import { runCalls } from '../src/replay/measure.ts'
 
 const ROUNDS = 40
-
-/** Makes the calls of a trace that frees all it allocates, and touches no payload. */
-function call(heap, { ops, ids, sizes }) {
-  const pointers = []
-  for (let index = 0; index < ops.length; index++) {
-    const id = ids[index]
-    if (ops[index] === Op.free) heap.free(pointers[id])
-    else pointers[id] = ops[index] === Op.realloc ? heap.realloc(pointers[id], sizes[index]) : heap.malloc(sizes[index])
-  }
-}
 
 /** The peak footprint after all the rounds ÷ that after the first, beside `keptBlocks` that live throughout. */
 async function growth(file, keptBlocks) {
   const trace = await readTraceFile(file, { kind: 'allocations' })
   const heap = createHeap({ size: 256 << 20 })
+  const pointers = new Uint32Array(trace.idCount)
   for (let block = 0; block < keptBlocks; block++) heap.malloc(16 + (block % 200))
-  call(heap, trace)
+  runCalls(trace, heap, pointers)
   const first = heap.stats().peakFootprint
-  for (let round = 1; round < ROUNDS; round++) call(heap, trace)
+  for (let round = 1; round < ROUNDS; round++) runCalls(trace, heap, pointers)
   heap.check()
   return heap.stats().peakFootprint / first
 }

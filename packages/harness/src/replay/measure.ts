@@ -76,7 +76,8 @@ export function measureScheme(trace: AllocationTrace, scheme: Scheme, options: M
   }
 }
 
-function runCalls({ ops, ids, sizes, alignments }: AllocationTrace, heap: Heap, pointers: Uint32Array): void {
+/** Makes a trace's calls, and touches no payload. */
+export function runCalls({ ops, ids, sizes, alignments }: AllocationTrace, heap: Heap, pointers: Uint32Array): void {
   for (let index = 0; index < ops.length; index++) {
     const id = ids[index]
     if (ops[index] === Op.free) heap.free(pointers[id])

@@ -9,7 +9,7 @@
  */
 import { FlatMemory, type Memory } from '../../memory.ts'
 import type { Region } from '../../region.ts'
-import { releaseUnused } from './pages.ts'
+import { isPaged, releaseUnused } from './pages.ts'
 
 export type Width = 1 | 2 | 4
 
@@ -28,7 +28,7 @@ export class UndoLog {
 
   constructor(private readonly region: Region) {
     this.memory = region.memory
-    this.fallible = this.memory.constructor !== FlatMemory || region.release !== undefined
+    this.fallible = this.memory.constructor !== FlatMemory || isPaged(region)
   }
 
   /** Comes before any header is read. */
