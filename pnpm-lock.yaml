@@ -72,6 +72,19 @@ importers:
         specifier: ^7
         version: 7.2.0
 
+  apps/collections:
+    dependencies:
+      '@mem/allocator':
+        specifier: workspace:^
+        version: link:../../packages/allocator
+      '@mem/pager':
+        specifier: workspace:^
+        version: link:../../packages/pager
+    devDependencies:
+      fast-check:
+        specifier: ^4
+        version: 4.11.1
+
   apps/machine:
     dependencies:
       '@mem/allocator':
@@ -90,6 +103,28 @@ importers:
       fast-check:
         specifier: ^4
         version: 4.11.1
+
+  apps/wasm:
+    dependencies:
+      '@mem/allocator':
+        specifier: workspace:^
+        version: link:../../packages/allocator
+      '@mem/machine':
+        specifier: workspace:^
+        version: link:../machine
+      '@mem/pager':
+        specifier: workspace:^
+        version: link:../../packages/pager
+      '@mem/threads':
+        specifier: workspace:^
+        version: link:../../packages/threads
+    devDependencies:
+      playwright-core:
+        specifier: ^1.60.0
+        version: 1.66.1
+      wabt:
+        specifier: ^1
+        version: 1.0.39
 
   apps/web:
     dependencies:
