@@ -34,9 +34,9 @@ export function createPager(options: PagerOptions): Pager {
     createSpace(size, options = {}) {
       checkOpen()
       checkWhole('createSpace', 'the size', size, 0, MAX_SPACE)
-      checkOptions('createSpace', options, { owner: 'number', strict: 'boolean' })
-      const { owner = 0, strict = false } = options
-      return new PagedSpace(host, { size, owner, strict, backing: host.swap, fixed })
+      checkOptions('createSpace', options, { owner: 'number', strict: 'boolean', onInvalidate: 'function' })
+      const { owner = 0, strict = false, onInvalidate } = options
+      return new PagedSpace(host, { size, owner, strict, backing: host.swap, fixed, onInvalidate })
     },
 
     map(store, options = {}) {

@@ -27,6 +27,11 @@ export interface SpaceOptions {
   owner?: number
   /** Refuses every access to a page that is not committed. */
   strict?: boolean
+  /**
+   * Told when what `translate` gave for a page is no longer good, before its frame serves another. It is called in
+   * the middle of a fault, so it must neither throw nor use the pager.
+   */
+  onInvalidate?: (page: number) => void
 }
 
 export interface MapOptions {

@@ -52,6 +52,12 @@ export interface Space {
   protect(address: number, bytes: number, protection: Protection): void
   /** Keeps the page that holds `address` in its frame until `unpin`. The default access is `read-write`. */
   pin(address: number, access?: Access): PinnedPage
+  /**
+   * Makes one access to the page that holds `address`, and returns where that byte is in the pager's memory. The
+   * caller may then use the page's whole frame directly, as `access` allows, until the space's `onInvalidate` names
+   * the page. Returns -1, which is good for this access alone, for a page of zeros that is read without a frame.
+   */
+  translate(address: number, access: Access): number
   /** `length` elements from `address`, a multiple of their size. By default, as many as fit in the space. */
   array<T extends TypedArray>(type: ElementType<T>, address?: number, length?: number): PagedArray<T>
   /** Makes the pages that the range touches one block, for a pager that evicts by block. */

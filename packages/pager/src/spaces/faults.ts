@@ -21,6 +21,7 @@ export interface Plan {
   readonly strict: boolean
   readonly backing: Backing
   readonly fixed: FixedPages
+  readonly onInvalidate?: ((page: number) => void) | undefined
 }
 
 export abstract class Faults extends Ranges {
@@ -28,17 +29,26 @@ export abstract class Faults extends Ranges {
   protected readonly protections = new Protections()
   protected readonly fixed: FixedPages
   protected disposed = false
+  /** The pages that were translated, and are still good. */
+  protected readonly translated = new Set<number>()
+  private readonly onInvalidate: Plan['onInvalidate']
   private readonly strict: boolean
 
   constructor(
     protected readonly host: Host,
-    { size, owner, strict, backing, fixed }: Plan,
+    { size, owner, strict, backing, fixed, onInvalidate }: Plan,
   ) {
     super(size, host.frames, host.placement.hit)
     this.strict = strict
     this.fixed = fixed
+    this.onInvalidate = onInvalidate
     this.table = new PageTable(host.spareIds.pop() ?? host.tables.size, owner, backing, this)
     host.tables.set(this.table.id, this.table)
+  }
+
+  override forget(page: number): void {
+    super.forget(page)
+    if (this.translated.delete(page)) this.onInvalidate?.(page)
   }
 
   checkOpen(): void {

@@ -37,6 +37,7 @@ export class PagedSpace extends Faults implements Space {
     for (const [first, end] of this.fixed.without(...this.wholePages('protect', address, bytes))) {
       this.protections.set(first, end, ALLOWED[protection])
       this.forgetRange(first, end)
+      for (const page of this.translated) if (page >= first && page < end) this.forget(page)
     }
   }
 
@@ -46,6 +47,15 @@ export class PagedSpace extends Faults implements Space {
     const block = { first, end: Math.min(end, this.frames.end) }
     this.table.blocks ??= new Map()
     for (let page = first; page < block.end; page++) this.table.blocks.set(page, block)
+  }
+
+  translate(address: number, access: Access): number {
+    this.checkRange(address, 1)
+    const page = this.pageOf(address)
+    const frame = this.touch(page, needOf('translate', access))
+    if (frame === NONE) return NONE
+    this.translated.add(page)
+    return frame * this.pageSize + this.offsetOf(address)
   }
 
   pin(address: number, access: Access = 'read-write'): PinnedPage {
@@ -127,6 +137,7 @@ export class PagedSpace extends Faults implements Space {
       this.release(0, this.pageAfter(this.byteLength))
       this.disposed = true
       this.forgetAll()
+      for (const page of this.translated) this.forget(page)
       this.host.tables.delete(this.table.id)
       this.host.spareIds.push(this.table.id)
     })

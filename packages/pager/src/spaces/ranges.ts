@@ -34,7 +34,7 @@ export abstract class Ranges extends Accessors {
     this.admit(address, target.length, READ)
     for (let done = 0; done < target.length; ) {
       const length = Math.min(target.length - done, this.restOfPage(address + done))
-      const at = this.translate(address + done, READ)
+      const at = this.reach(address + done, READ)
       if (at === NONE) target.fill(0, done, done + length)
       else move(target, done, this.memory, at, length)
       done += length
@@ -46,7 +46,7 @@ export abstract class Ranges extends Accessors {
     this.admit(address, source.length, WRITE)
     for (let done = 0; done < source.length; ) {
       const length = Math.min(source.length - done, this.restOfPage(address + done))
-      move(this.memory, this.translate(address + done, WRITE), source, done, length)
+      move(this.memory, this.reach(address + done, WRITE), source, done, length)
       done += length
     }
   }
@@ -104,7 +104,7 @@ export abstract class Ranges extends Accessors {
     if (stays) frames.pin(frame)
     else move(this.memory, frame * this.pageSize + this.offsetOf(address), bytes, 0, head)
     try {
-      move(this.memory, this.translate(address + head, WRITE), bytes, head, size - head)
+      move(this.memory, this.reach(address + head, WRITE), bytes, head, size - head)
       if (stays) move(this.memory, frame * this.pageSize + this.offsetOf(address), bytes, 0, head)
     } finally {
       if (stays) frames.unpin(frame)
@@ -137,28 +137,28 @@ export abstract class Ranges extends Accessors {
     this.checkAccess(first, length === 0 ? first : this.pageAfter(address + length), need)
   }
 
-  private translate(address: number, need: number): number {
+  private reach(address: number, need: number): number {
     const frame = this.touch(this.pageOf(address), need)
     return frame === NONE ? NONE : frame * this.pageSize + this.offsetOf(address)
   }
 
   private fillPart(address: number, byte: number, length: number): void {
     if (byte === 0 && this.isBlank(this.pageOf(address))) return
-    const at = this.translate(address, WRITE)
+    const at = this.reach(address, WRITE)
     this.memory.fill(byte, at, at + length)
   }
 
   private copyPart(target: number, source: number, length: number): void {
     const { memory } = this
-    const from = this.isBlank(this.pageOf(source)) ? NONE : this.translate(source, READ)
+    const from = this.isBlank(this.pageOf(source)) ? NONE : this.reach(source, READ)
     if (from === NONE) this.fillPart(target, 0, length)
     else if (this.isCached(this.pageOf(target), WRITE)) {
-      memory.copyWithin(this.translate(target, WRITE), from, from + length)
+      memory.copyWithin(this.reach(target, WRITE), from, from + length)
     } else {
       // The target's fault may take the source's frame.
       const { bytes } = this.frames.spare
       move(bytes, 0, memory, from, length)
-      move(memory, this.translate(target, WRITE), bytes, 0, length)
+      move(memory, this.reach(target, WRITE), bytes, 0, length)
     }
   }
 }
