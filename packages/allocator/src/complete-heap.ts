@@ -1,14 +1,19 @@
 /** What every heap does the same way, around the `Allocator` of its scheme. */
 import { checkAlignment, checkSize, invalidPointer, isPointer } from './arguments.ts'
 import { invariant } from './errors.ts'
-import { type Block, type Heap, type HeapStats, NULL } from './heap.ts'
+import { type Block, type Completed, type Heap, type HeapStats, NULL } from './heap.ts'
 import type { Memory } from './memory.ts'
 import type { Region } from './region.ts'
 import type { Allocator, Scheme } from './scheme.ts'
 
-export function completeHeap<H extends Heap>(scheme: Scheme<H>, region: Region, align: number): H {
+export function completeHeap<H extends Heap>(scheme: Scheme<H>, region: Region, align: number): Completed<H> {
   const created = scheme.create(region, align)
-  return 'malloc' in created ? created : (new CompleteHeap(created, region, align) as Heap as H)
+  if (!('malloc' in created)) return new CompleteHeap(created, region, align) as Heap as Completed<H>
+  if (created.trim) return created as Completed<H>
+  // A heap empties its caches before it refuses a request.
+  const trim = (): void => created.free(created.malloc(region.end - region.start))
+  const heap = Object.isExtensible(created) ? created : Object.create(created)
+  return Object.defineProperty(heap, 'trim', { value: trim, writable: true, configurable: true })
 }
 
 export class CompleteHeap<A extends Allocator = Allocator> implements Heap {
@@ -75,6 +80,14 @@ export class CompleteHeap<A extends Allocator = Allocator> implements Heap {
 
   usableSize(pointer: number): number {
     return this.sizeOf('usableSize', pointer)
+  }
+
+  trim(): void {
+    this.settle()
+    const { allocator, region } = this
+    if (allocator.trim) allocator.trim()
+    // An allocator empties its caches before it refuses a request.
+    else if (region.end > region.start) this.abandon(allocator.allocate(region.end - region.start, this.align))
   }
 
   blocks(): Iterable<Block> {

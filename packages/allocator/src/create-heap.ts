@@ -1,7 +1,7 @@
 import { checkAlignment } from './arguments.ts'
 import { completeHeap } from './complete-heap.ts'
 import { show } from './errors.ts'
-import { ADDRESS_LIMIT, type Heap } from './heap.ts'
+import { ADDRESS_LIMIT, type Completed, type Heap } from './heap.ts'
 import type { Memory } from './memory.ts'
 import { checkOption, checkRange } from './options.ts'
 import type { Region } from './region.ts'
@@ -41,7 +41,7 @@ const SOURCES: Record<string, string[]> = {
   region: [],
 }
 
-export function createHeap<H extends Heap = Heap>(options: HeapOptions<H>): H {
+export function createHeap<H extends Heap = Heap>(options: HeapOptions<H>): Completed<H> {
   const source = sourceOf(options)
   const { scheme = fast as Scheme<H>, align = scheme?.align } = options
   demand(typeof scheme?.create === 'function', `scheme must be a scheme, such as fast, not ${show(scheme)}`)

@@ -33,7 +33,15 @@ export interface Heap {
   blocks(): Iterable<Block>
   /** Throws a `HeapError` with the code `CORRUPT` on a broken invariant. */
   check(): void
+  /**
+   * Empties the heap's caches, and gives its region every page that it can do without. Live blocks stay as they are.
+   * Every heap that this package makes has it. A heap that you write yourself may leave it out.
+   */
+  trim?(): void
 }
+
+/** A heap as this package hands it out: with the calls that are optional for its author. */
+export type Completed<H extends Heap> = H & { trim(): void }
 
 export interface HeapStats {
   liveBlocks: number

@@ -28,6 +28,8 @@ export interface Allocator {
   sizeOf(pointer: number): number
   /** Resizes a live block where it stands, if it can. */
   resize?(pointer: number, bytes: number): boolean
+  /** Empties its caches, and releases the pages that it can do without. Without it, a request too large is made. */
+  trim?(): void
   /** Every block in address order, the untouched part of the region among the free ones. */
   blocks(): Iterable<Block>
   /** Throws on a broken invariant of its own. That blocks do not overlap is checked for it. */

@@ -20,6 +20,8 @@ export interface SharedHeap extends Heap {
    * this returns true. The blocks that it had allocated stay live. Never pass the id of a worker that may still run.
    */
   recover(id: number): boolean
+  /** Merges the blocks that wait in any worker's cache. */
+  trim(): void
 }
 
 export interface AttachOptions {

@@ -1,6 +1,6 @@
 /** The calls of a checked heap: each notes its site, checks its arguments, and goes to the ledger. */
 import { checkAlignment, checkSize, invalidPointer, isPointer } from '../arguments.ts'
-import { ADDRESS_LIMIT, type Block, type Heap, type HeapStats, NULL } from '../heap.ts'
+import { ADDRESS_LIMIT, type Block, type Completed, type Heap, type HeapStats, NULL } from '../heap.ts'
 import type { Memory } from '../memory.ts'
 import type { Tracked } from './fences.ts'
 import { Ledger } from './ledger.ts'
@@ -19,6 +19,8 @@ export interface CheckedHeap extends Heap {
   usableSize(pointer: number): number
   /** Also checks every guard and all poison, and throws `OVERRUN` or `USE_AFTER_FREE`. */
   check(): void
+  /** Also empties the quarantine, and throws `USE_AFTER_FREE` if a block in it has been written to. */
+  trim(): void
   /** The live blocks, grouped by the site of their allocation: the most bytes first. */
   leaks(): Leak[]
 }
@@ -28,7 +30,7 @@ export class GuardedHeap implements CheckedHeap {
   private readonly ledger: Ledger
 
   constructor(
-    private readonly inner: Heap,
+    private readonly inner: Completed<Heap>,
     quarantine: number,
     private readonly reports: Reports,
   ) {
@@ -115,6 +117,11 @@ export class GuardedHeap implements CheckedHeap {
     const call = { name: 'check', site: siteOf(undefined, GuardedHeap.prototype.check) }
     for (const block of this.ledger.blocks.values()) this.ledger.verify(call, block)
     this.inner.check()
+  }
+
+  trim(): void {
+    this.ledger.releaseHeld({ name: 'trim', site: siteOf(undefined, GuardedHeap.prototype.trim) })
+    this.inner.trim()
   }
 
   leaks(): Leak[] {

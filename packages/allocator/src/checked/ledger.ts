@@ -33,7 +33,7 @@ export class Ledger {
       alignment > this.inner.align ? this.inner.alignedAlloc(alignment, total) : this.inner.malloc(total)
     let base = request()
     if (base === NULL && this.held.length > 0) {
-      while (this.held.length > 0) this.releaseOldest(call)
+      this.releaseHeld(call)
       base = request()
     }
     if (base === NULL) return NULL
@@ -48,6 +48,10 @@ export class Ledger {
     }
     this.blocks.set(block.pointer, block)
     return block.pointer
+  }
+
+  releaseHeld(call: Call): void {
+    while (this.held.length > 0) this.releaseOldest(call)
   }
 
   /** Leaves a resize to the scheme underneath, which needs no room for a second copy. */

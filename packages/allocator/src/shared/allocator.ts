@@ -94,6 +94,10 @@ export class SharedAllocator implements Allocator {
     return blocks
   }
 
+  trim(): void {
+    this.locked(() => this.central.reclaim())
+  }
+
   check(): void {
     this.locked(() => this.central.check())
   }

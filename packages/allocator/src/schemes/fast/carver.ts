@@ -122,6 +122,10 @@ export class Carver extends IdleSpans {
     return span === NONE ? NULL : this.grant(span)
   }
 
+  trim(): void {
+    this.dissolveOpenSpans()
+  }
+
   private dissolveOpenSpans(): boolean {
     let any = false
     for (let head = OPEN_SLABS; head < BINS; head++) {
