@@ -99,6 +99,11 @@ export function figure(value: number): string {
   return Number.isNaN(value) ? '–' : value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
 }
 
+/** Prints one figure that sums up a table, such as a ratio to a peer. */
+export function printFigure(measure: string, value: number): void {
+  console.log(`${measure}: ${figure(value)}`)
+}
+
 /** Prints a measure beside its target, and whether it is met. */
 export function printTarget(measure: string, value: number, relation: '≥' | '≤', target: number): void {
   const met = relation === '≥' ? value >= target : value <= target

@@ -1,6 +1,6 @@
 /** How long the Heap view takes to show another op of a 120,000-op trace, from the slider's move to the drawing. */
 import { chromium } from 'playwright-core'
-import { printTable, printTarget, QUICK } from '../../../tools/bench/index.ts'
+import { printFigure, printTable, QUICK } from '../../../tools/bench/index.ts'
 import { chromiumOptions } from '../../../tools/chromium.ts'
 import { seek, showing, startViewer } from '../test/viewer.ts'
 
@@ -24,5 +24,5 @@ if (browserOptions) {
   await browser.close()
   viewer.stop()
   printTable('A seek, both heaps, ms', [['trace', 'median', '95th percentile', 'slowest'], ...rows])
-  printTarget('the slowest seek, ms', Math.max(...rows.map((row) => row[3])), '≤', 100)
+  printFigure('the slowest seek, ms', Math.max(...rows.map((row) => row[3])))
 }

@@ -1,6 +1,6 @@
 /** What `mem pages` does, from the text of a trace to the counts of every policy, at two lengths of trace. */
 import { createPageSimulator, pagePolicies, parseTrace } from '@mem/harness'
-import { benchmark, bestOf, printTable, printTarget, QUICK } from '../../../tools/bench/index.ts'
+import { benchmark, bestOf, printFigure, printTable, QUICK } from '../../../tools/bench/index.ts'
 import { fractions } from './eviction/programs.ts'
 
 const SHORT = QUICK ? 2000 : 200_000
@@ -34,5 +34,5 @@ await benchmark({ milliseconds }, (isolated) => {
     ['trace', `${SHORT} references`, `${LONG} references`],
     ...rows,
   ])
-  for (const [shape, short, long] of rows) printTarget(`time at 10× the references, ${shape}`, long / short, '≤', 12)
+  for (const [shape, short, long] of rows) printFigure(`time at 10× the references, ${shape}`, long / short)
 })

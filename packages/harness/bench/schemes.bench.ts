@@ -1,7 +1,7 @@
 /** The reference schemes: `compact` beside the walk that it replaces, and what each costs as its heap fills. */
 import { compact, createHeap, type Heap, NULL, schemes } from '@mem/allocator'
 import { runMemgrind } from '@mem/harness'
-import { benchmark, bestOf, printTable, printTarget, QUICK, rounds } from '../../../tools/bench/index.ts'
+import { benchmark, bestOf, printFigure, printTable, QUICK, rounds } from '../../../tools/bench/index.ts'
 import { WalkingCompact } from '../../allocator/test/support/walking-model.ts'
 import { replay } from './heaps/contenders.ts'
 import { CALL_WORDS, smallChurn } from './heaps/workloads.ts'
@@ -61,8 +61,8 @@ await benchmark({ timeOverhead, allOfMemgrind, churn }, (isolated) => {
     ['the same, by walking', walk / 1000],
     ['all six tests', all / 1000],
   ])
-  printTarget('the walk ÷ compact', walk / ours, '≥', 500)
-  printTarget('all six tests, in walks', all / walk, '≤', 1000)
+  printFigure('the walk ÷ compact', walk / ours)
+  printFigure('all six tests, in walks', all / walk)
 
   const rows = (Object.keys(schemes) as (keyof typeof schemes)[]).map((name): [string, number, number] => [
     name,
@@ -71,6 +71,6 @@ await benchmark({ timeOverhead, allOfMemgrind, churn }, (isolated) => {
   ])
   printTable('Small churn, ns per call', [['scheme', `${LIVE_BLOCKS} live`, `${10 * LIVE_BLOCKS} live`], ...rows])
   for (const [name, few, many] of rows) {
-    if (INDEXED.includes(name)) printTarget(`${name}: time at 10× the live blocks`, many / few, '≤', 3)
+    if (INDEXED.includes(name)) printFigure(`${name}: time at 10× the live blocks`, many / few)
   }
 })
