@@ -1,9 +1,28 @@
-/** `npm test [-- FILTER]`: installs, builds, lints, type-checks and tests. Arguments go to vitest. */
-import { build, install, pnpm } from './workspace.mjs'
+/**
+ * `npm test [-- PACKAGE…] [VITEST ARGUMENTS]`: installs, builds, lints, type-checks and tests. Given the names of
+ * packages, such as `pager`, it does each step for those alone.
+ */
+import { existsSync } from 'node:fs'
+import { basename, join } from 'node:path'
+import { build, install, pnpm, root } from './workspace.mjs'
+
+/** @param {string} name */
+function folderOf(name) {
+  const short = name.replace(/^@mem\//, '').replace(/\/$/, '')
+  const folders = [`packages/${short}`, `apps/${short}`, short]
+  return folders.find((path) => /^(packages|apps)\/\w+$/.test(path) && existsSync(join(root, path, 'package.json')))
+}
+
+const args = process.argv.slice(2)
+// What follows a flag may be its value, as in `-t pager`.
+const firstFlag = [...args, '-'].findIndex((arg) => arg.startsWith('-'))
+const named = args.slice(0, firstFlag).map(folderOf)
+const folders = named.every((folder) => folder !== undefined) ? named : []
 
 install()
-build()
-pnpm(['run', 'lint'])
-pnpm(['run', 'typecheck'])
+// The viewer is tested as the command serves it.
+build(...folders.map((folder) => `@mem/${folder === 'apps/web' ? 'cli' : basename(folder)}`))
+pnpm(['run', 'lint', ...folders])
+for (const folder of folders.length > 0 ? folders : ['.']) pnpm(['exec', 'tsc', '--project', folder])
 const reporters = ['--reporter=default', '--reporter=json', '--outputFile.json=.test-report.json']
-pnpm(['exec', 'vitest', 'run', ...reporters, ...process.argv.slice(2)])
+pnpm(['exec', 'vitest', 'run', ...reporters, ...folders.map((folder) => `${folder}/`), ...args.slice(folders.length)])

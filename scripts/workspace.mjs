@@ -41,8 +41,13 @@ export function install() {
   pnpm(['install', ...flags], { quiet: true })
 }
 
-/** Builds what has changed. Progress goes to standard error, so that a command's own output can be piped. */
-export function build() {
+/**
+ * Builds what has changed: everything, or these packages and what they need. Progress goes to standard error, so
+ * that a command's own output can be piped.
+ * @param {string[]} packages
+ */
+export function build(...packages) {
   if (!existsSync(join(root, 'apps/cli/dist'))) console.error('Building…')
-  pnpm(['exec', 'turbo', 'run', 'build', '--output-logs=errors-only'], { quiet: true })
+  const filters = packages.map((name) => `--filter=${name}`)
+  pnpm(['exec', 'turbo', 'run', 'build', '--output-logs=errors-only', ...filters], { quiet: true })
 }
