@@ -1,6 +1,7 @@
 /**
  * Runs every `js` and `ts` block of every page as a module of its own, against the builds.
  *
+ * - Each also type-checks under `strict`, as TypeScript; a `// file:` block does as JavaScript.
  * - `console.log(x) // → text` asserts that line of output.
  * - A block that opens with `// file: name.mjs` is written beside the page's other blocks, and is not run itself.
  */
@@ -8,7 +9,7 @@ import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 
 import { basename, dirname, join } from 'node:path'
 import { transformSync } from 'esbuild'
 import { describe, expect, test } from 'vitest'
-import { execute, LIBRARIES, projectFiles, root, temporaryFolders } from './repo.ts'
+import { execute, LIBRARIES, projectFiles, root, temporaryFolders, tool } from './repo.ts'
 
 const newFolder = temporaryFolders()
 const read = (page) => readFileSync(join(root, page), 'utf8')
@@ -77,6 +78,33 @@ for (const page of pages) {
     }
   })
 }
+
+test('every example type-checks under strict TypeScript', async () => {
+  const project = projectWith([])
+  symlinkSync(join(root, 'node_modules/@types'), join(project, 'node_modules/@types'), 'junction')
+  const files = pages.flatMap((page) =>
+    blocksOf(read(page))
+      .filter(({ file }) => !file || /\.[cm]?[jt]s$/.test(file))
+      .map(({ code, line, file = `${line}.mts` }) => {
+        mkdirSync(join(project, page), { recursive: true })
+        // The blank lines make an error's line that of the page.
+        writeFileSync(join(project, page, file), '\n'.repeat(line) + code)
+        return join(page, file)
+      }),
+  )
+  expect(files.length).toBeGreaterThan(0)
+  const compilerOptions = {
+    strict: true,
+    checkJs: true,
+    noEmit: true,
+    skipLibCheck: true,
+    module: 'nodenext',
+    target: 'esnext',
+    types: ['node'],
+  }
+  writeFileSync(join(project, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }))
+  expect(await execute(tool('tsc'), ['--pretty', 'false'], project)).toBe('')
+})
 
 test('every link between pages leads somewhere', () => {
   const links = pages.flatMap((page) =>

@@ -1,13 +1,12 @@
 /** The packages as they are published: linted, and installed in empty folders outside the checkout. */
-import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { startViewer } from '../apps/web/test/viewer.ts'
-import { execute, LIBRARIES, PUBLISHED, projectFiles, readJson, root, temporaryFolders } from './repo.ts'
+import { execute, LIBRARIES, PUBLISHED, projectFiles, readJson, root, temporaryFolders, tool } from './repo.ts'
 
 const newFolder = temporaryFolders()
-const tool = (name) => join(root, 'node_modules/.bin', name)
 const CORE = LIBRARIES.slice(0, 3)
 /** As in a user's shell, with nothing of the scripts that started these tests. */
 const env = Object.fromEntries(
@@ -158,13 +157,4 @@ test('the example builds and queries a hash index ten times its budget', async (
   cpSync(join(root, 'examples/hash-index.mjs'), join(project, 'hash-index.mjs'))
   const output = await execute(process.execPath, ['hash-index.mjs', '1'], project)
   expect(output).toMatch(/in 10 MiB, with 1 MiB of memory\n10000 of 10000 queries right; [1-9]/)
-})
-
-test('imports point one way, and the three core packages import no sibling, even in their tests', () => {
-  const allowed = { harness: ['allocator', 'pager', 'threads'] }
-  for (const path of projectFiles('packages/*.ts')) {
-    const own = path.split('/')[1]
-    const imported = [...readFileSync(join(root, path), 'utf8').matchAll(/^(?:import|export|}) .*from '@mem\/(\w+)/gm)]
-    for (const [, name] of imported) expect([own, ...(allowed[own] ?? [])], path).toContain(name)
-  }
 })

@@ -17,6 +17,8 @@ export const LIBRARIES = [
 ]
 export const PUBLISHED = [...LIBRARIES, 'apps/cli']
 
+export const tool = (name) => join(root, 'node_modules/.bin', name)
+
 export const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'))
 
 /** The project's own files, committed or not, as paths from the root. */

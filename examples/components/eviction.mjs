@@ -1,4 +1,5 @@
 // Ageing: each frame keeps its last eight reference bits, and the one with the least recent history goes.
+/** @type {import('@mem/pager').EvictionPolicy} */
 export default {
   name: 'ageing',
   create(frames, referenced) {

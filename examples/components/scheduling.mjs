@@ -1,10 +1,13 @@
 // Stride scheduling: threads get turns in proportion to their tickets, and none starves.
+/** @param {{ priority: number }} thread */
 const tickets = (thread) => 1 + Math.max(0, thread.priority)
 
+/** @type {import('@mem/threads').SchedulingPolicy} */
 export default {
   name: 'stride',
   create() {
-    const queued = [] // { thread, due }, soonest first
+    /** @type {{ thread: any, due: number }[]} soonest first */
+    const queued = []
     const dueOf = new WeakMap()
     let now = 0
     return {
@@ -14,7 +17,7 @@ export default {
         queued.splice(queued.findLastIndex((entry) => entry.due <= due) + 1, 0, { thread, due })
       },
       next() {
-        const { thread, due } = queued.shift()
+        const [{ thread, due }] = queued.splice(0, 1)
         now = due
         dueOf.set(thread, due + 1 / tickets(thread))
         return thread

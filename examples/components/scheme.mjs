@@ -1,14 +1,19 @@
 // Best fit: a new block goes into the smallest gap that holds it.
+/** @type {import('@mem/allocator').Scheme} */
 export default {
   name: 'bestFit',
   align: 8,
   create(region) {
-    const live = [] // { address, size }, in address order
+    /** @type {{ address: number, size: number }[]} in address order */
+    const live = []
+    /** @param {number} pointer */
     const indexOf = (pointer) => live.findIndex(({ address }) => address === pointer)
+    /** @param {number} index */
     const gapBefore = (index) => {
       const address = index === 0 ? Math.max(1, region.start) : live[index - 1].address + live[index - 1].size
       return { address, size: (live[index]?.address ?? region.end) - address }
     }
+    /** @param {{ address: number, size: number }} range @param {boolean} free */
     const block = ({ address, size }, free) => ({
       address,
       size,
