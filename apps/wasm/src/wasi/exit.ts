@@ -1,0 +1,14 @@
+/** Thrown through the program's frames when it ends: by `exit`, or by a signal, whose status is 128 plus its number. */
+export class ProcessExit extends Error {
+  override readonly name = 'ProcessExit'
+
+  constructor(readonly status: number) {
+    super(`The program exited with status ${status}`)
+  }
+}
+
+export const SIGPIPE = 13
+
+export function killedBy(signal: number): ProcessExit {
+  return new ProcessExit(128 + signal)
+}
