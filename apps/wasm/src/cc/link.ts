@@ -1,0 +1,93 @@
+/**
+ * Links a program. Its own functions come first in the module, then the runtime's, of which the first is exported as
+ * `__mem_runtime`, and then the C library's. So a function's index says whose it is.
+ */
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { basename, join, resolve, sep } from 'node:path'
+import { ABI_SECTION, ABI_VERSION } from '../libc/abi.ts'
+import { type Build, EMULATION_LIBRARIES } from './build.ts'
+import { digest, type Product } from './cache.ts'
+import { CompileError } from './errors.ts'
+import type { Flags } from './flags.ts'
+import { isCxx } from './object.ts'
+import { runTool } from './tool.ts'
+
+/** An object file or an archive, and the name that messages call it by. */
+export interface Input {
+  name: string
+  bytes: Uint8Array
+}
+
+/**
+ * Nothing lies in the first 64 KiB, so that an access through NULL faults. The machine gives each thread a stack, by
+ * setting `__stack_pointer`, so the one that the linker lays out is a token.
+ */
+const LAYOUT = ['--global-base=65536', '-z', 'stack-size=16', '--export=__stack_pointer']
+/** From this version on, the linker puts the stack first unless it is told not to. */
+const STACK_FIRST_SINCE = 22
+/** wasi-libc prints and scans a long double only with a library that slows every other number. */
+const LONG_DOUBLE_FORMAT = /%[-+ #\d.*]{0,12}L[aefgAEFG]/
+
+export function link(own: Input[], runtime: Input[], flags: Flags, build: Build): Promise<Product> {
+  const { toolchain, cwd } = build
+  const inputs = [...own, ...runtime]
+  const options = [
+    ...LAYOUT,
+    ...(toolchain.version >= STACK_FIRST_SINCE ? ['--no-stack-first'] : []),
+    ...(flags.reactor ? ['--entry=_initialize'] : []),
+  ]
+  const libraries = systemLibraries(own, flags, build)
+  const contents = inputs.map(({ name, bytes }) => [name, digest(bytes)])
+
+  return build.cache.get(['link', build.stamp, cwd, options, flags.linker, libraries, contents], async (scratch) => {
+    const paths = inputs.map(({ name, bytes }, index) => {
+      const path = join(scratch, String(index), basename(name))
+      mkdirSync(join(path, '..'))
+      writeFileSync(path, bytes)
+      return path
+    })
+    const output = join(scratch, 'program.wasm')
+    const args = [...options, ...paths.slice(0, own.length), ...flags.linker, ...paths.slice(own.length), ...libraries]
+    const withOwnNames = (text: string) =>
+      paths.reduce((text, path, index) => text.replaceAll(path, () => inputs[index].name), text)
+    const diagnostics = await runTool(
+      toolchain.linker,
+      [...args, '-o', output],
+      build,
+      'cannot link the program',
+    ).catch(({ code, message, diagnostics }: CompileError) => {
+      throw new CompileError(code, message, withOwnNames(diagnostics))
+    })
+    const bytes = Buffer.concat([readFileSync(output), abiSection()])
+    return { bytes, diagnostics: withOwnNames(diagnostics), inputs: namedFiles(flags.linker, cwd) }
+  })
+}
+
+function systemLibraries(own: Input[], { reactor }: Flags, { toolchain }: Build): string[] {
+  const { cxx, libraries, builtins } = toolchain
+  const printsLongDouble = own.some(({ bytes }) => LONG_DOUBLE_FORMAT.test(Buffer.from(bytes).toString('latin1')))
+  const optional = [...EMULATION_LIBRARIES, ...(printsLongDouble ? ['libc-printscan-long-double.a'] : [])]
+  const mayBeCxx = own.some(({ name }) => isCxx(name) || !name.endsWith('.c'))
+  return [
+    // With an older crt1-command.o the linker would wrap every export in calls of the constructors and destructors.
+    join(libraries, reactor ? 'crt1-reactor.o' : 'crt1.o'),
+    ...(cxx && mayBeCxx ? ['libc++.a', 'libc++abi.a'].map((name) => join(cxx.libraries, name)) : []),
+    ...optional.map((name) => join(libraries, name)).filter(existsSync),
+    join(libraries, 'libc.a'),
+    builtins,
+    `-L${libraries}`,
+  ]
+}
+
+/** Every file that the linker's flags may mean. */
+function namedFiles(flags: string[], cwd: string): string[] {
+  const values = (prefix: string) => flags.filter((flag) => flag.startsWith(prefix)).map((flag) => flag.slice(2))
+  const archives = values('-l').map((name) => (name.startsWith(':') ? name.slice(1) : `lib${name}.a`))
+  const searched = values('-L').flatMap((folder) => archives.map((name) => folder + sep + name))
+  return [...searched, ...flags.map((flag) => flag.replace(/^(@|-[^=]*=)/, ''))].map((path) => resolve(cwd, path))
+}
+
+function abiSection(): Uint8Array {
+  const payload = [ABI_SECTION.length, ...Buffer.from(ABI_SECTION), ABI_VERSION]
+  return Uint8Array.of(0, payload.length, ...payload)
+}

@@ -1,0 +1,74 @@
+/** Reads the symbol table of a WebAssembly object file, as the tool conventions' Linking.md lays it out. */
+import { Cursor } from '../debug/cursor.ts'
+import { attempt } from './cache.ts'
+
+interface Entry {
+  name: string
+  kind: number
+  flags: number
+  index: number
+}
+
+const PREAMBLE_BYTES = 8
+const SECTION = { custom: 0, type: 1, function: 3 }
+const SYMBOL_TABLE = 8
+const KIND = { function: 0, data: 1, section: 3 }
+const FLAG = { local: 0x02, undefined: 0x10, explicitName: 0x40 }
+
+const isPublic = ({ flags }: Entry) => (flags & (FLAG.undefined | FLAG.local)) === 0
+
+/** The names that an object defines for others. */
+export function definedSymbols(object: Uint8Array): string[] {
+  return symbolTable(object)
+    .filter(isPublic)
+    .map(({ name }) => name)
+}
+
+/** How many parameters and results the function has, if these bytes are an object that defines it. */
+export function signatureOf(name: string, object: Uint8Array): { parameters: number; results: number } | undefined {
+  const functions = attempt(() => symbolTable(object).filter(({ kind }) => kind === KIND.function)) ?? []
+  const entry = functions.find((entry) => entry.name === name && isPublic(entry))
+  if (entry === undefined) return undefined
+  const imported = functions.filter(({ flags }) => flags & FLAG.undefined).length
+  const typeNumbers = list(sections(object, SECTION.function)[0], (section) => section.unsigned())
+  const types = list(sections(object, SECTION.type)[0], (section) => {
+    section.byte() // That it is a function's.
+    return { parameters: section.take(section.unsigned()).length, results: section.take(section.unsigned()).length }
+  })
+  return types[typeNumbers[entry.index - imported]]
+}
+
+function symbolTable(object: Uint8Array): Entry[] {
+  const linking = sections(object, SECTION.custom).find((section) => section.name() === 'linking')
+  linking?.unsigned() // The version.
+  return list(linking && parts(linking, SYMBOL_TABLE)[0], readEntry)
+}
+
+function readEntry(table: Cursor): Entry {
+  const kind = table.byte()
+  const flags = table.unsigned()
+  const isDefined = (flags & FLAG.undefined) === 0
+  const index = kind === KIND.data ? 0 : table.unsigned()
+  const isNamed = kind === KIND.data || (kind !== KIND.section && (isDefined || flags & FLAG.explicitName))
+  const name = isNamed ? table.name() : ''
+  // The segment, the offset and the size.
+  if (kind === KIND.data && isDefined) for (let field = 0; field < 3; field++) table.unsigned()
+  return { name, kind, flags, index }
+}
+
+const sections = (object: Uint8Array, type: number) => parts(new Cursor(object, PREAMBLE_BYTES), type)
+
+/** The sections or subsections of one type. */
+function parts(cursor: Cursor, type: number): Cursor[] {
+  const found: Cursor[] = []
+  while (!cursor.done) {
+    const isWanted = cursor.byte() === type
+    const payload = cursor.take(cursor.unsigned())
+    if (isWanted) found.push(new Cursor(payload))
+  }
+  return found
+}
+
+function list<T>(cursor: Cursor | undefined, read: (cursor: Cursor) => T): T[] {
+  return cursor ? Array.from({ length: cursor.unsigned() }, () => read(cursor)) : []
+}

@@ -1,0 +1,26 @@
+/** What the tests that compile C share. They skip, with a notice, where there is no compiler. */
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { onTestFinished } from 'vitest'
+import { compile, findToolchain } from '../src/cc.ts'
+
+export const toolchain = await findToolchain().catch((error) => {
+  console.warn(`Skipping the tests that compile C: ${error.message}`)
+})
+
+/** A folder with these files in it, which lasts as long as the test. */
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'mem-c-'))
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), content, { mode: 0o700 })
+  }
+  return folder
+}
+
+/** The module of one source, named prog.c. */
+export async function compileText(source, flags = []) {
+  return (await compile(['prog.c'], { cwd: folderWith({ 'prog.c': source }), flags })).bytes
+}
