@@ -11,7 +11,7 @@ export type MachineErrorCode =
   | 'THREAD_LIMIT'
   /** An `alloca` that passes the end of the stack. */
   | 'STACK_OVERFLOW'
-  /** A view of something that the preset does not have. */
+  /** A call for something that the preset does not have. */
   | 'UNSUPPORTED'
   /** A broken invariant. */
   | 'CORRUPT'
@@ -67,8 +67,8 @@ export function describe(value: unknown): string {
   }
 }
 
-export function closedError(): MachineError {
-  return new MachineError('CLOSED', 'the machine is closed')
+export function refuseArgument(problem: string): never {
+  throw new MachineError('INVALID_ARGUMENT', problem)
 }
 
 export function refuseOptions(problem: string): never {

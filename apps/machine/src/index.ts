@@ -1,11 +1,11 @@
 /** The entry point under Node. Everywhere else, the package's export conditions choose browser.ts. */
 import { fileSwap } from '@mem/pager/node'
-import { assemble } from './assemble.ts'
+import { assembleMachine } from './create-machine.ts'
 import type { Machine, MachineOptions } from './exports.ts'
 
 export * from './exports.ts'
 
 /** A machine that swaps to a file. Options that cannot work together throw a `MachineError` that says why. */
 export function createMachine(options: MachineOptions = {}): Machine {
-  return assemble(options, fileSwap)
+  return assembleMachine(options, fileSwap)
 }

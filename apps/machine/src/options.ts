@@ -3,16 +3,16 @@ import { type Scheme, schemes } from '@mem/allocator'
 import { type EvictionPolicy, evictionPolicies, type SwapStore } from '@mem/pager'
 import { type RunOptions, run, schedulingPolicies, ThreadError } from '@mem/threads'
 import { describe, refuseOptions } from './errors.ts'
-import { PAGE_SIZE, pageOf } from './pages.ts'
+import { ADDRESS_LIMIT, PAGE_SIZE, pageOf } from './pages.ts'
 import { type PresetName, presetTable } from './presets/index.ts'
-import type { Preset, Refusal } from './system.ts'
+import type { Preset, Refusal } from './presets/preset.ts'
 
 /** `scheduling`, `quantum` and `seed` are the defaults of every run. */
 export interface MachineOptions extends Pick<RunOptions, 'scheduling' | 'quantum' | 'seed'> {
   /** `standard` by default. The other options override what it would choose. */
   preset?: PresetName
-  /** Bytes of physical memory, rounded down to whole pages. */
-  memory?: number
+  /** Physical memory, rounded down to whole pages: a number of bytes, or bytes of your own, whatever they hold. */
+  memory?: number | Uint8Array
   /** Bytes of swap, in a file under Node and in memory elsewhere; or a store, which `close` closes. */
   swap?: number | SwapStore
   /** The scheme of the threads' heaps. */
@@ -22,7 +22,8 @@ export interface MachineOptions extends Pick<RunOptions, 'scheduling' | 'quantum
 
 export interface Choices {
   preset: Preset
-  memory: number
+  /** Whole pages. */
+  memory: number | Uint8Array
   swap: number | SwapStore
   scheme: Scheme
   eviction: EvictionPolicy | undefined
@@ -30,7 +31,6 @@ export interface Choices {
 }
 
 const OPTIONS = ['preset', 'memory', 'swap', 'scheme', 'eviction', 'scheduling', 'quantum', 'seed']
-const MAX_MEMORY = 2 ** 32
 
 export function choose(options: MachineOptions): Choices {
   if (typeof options !== 'object' || options === null)
@@ -45,7 +45,7 @@ export function choose(options: MachineOptions): Choices {
   const eviction = override(preset, 'eviction', options.eviction, preset.eviction)
   return {
     preset,
-    memory: pageOf(size('memory', memory, MAX_MEMORY)) * PAGE_SIZE,
+    memory: wholePages(memory),
     swap: swap === undefined ? 0 : isStore(swap) ? swap : size('swap', swap, Number.MAX_SAFE_INTEGER),
     scheme: part<Scheme>('scheme', scheme, schemes),
     eviction: eviction === undefined ? undefined : part('eviction', eviction, evictionPolicies),
@@ -70,10 +70,18 @@ function part<T extends { create: unknown }>(option: string, given: T | string, 
   return typeof (given as T | null)?.create === 'function' ? (given as T) : named(option, given, table)
 }
 
+function wholePages(memory: number | Uint8Array): number | Uint8Array {
+  // By its tag, since `instanceof` fails for an array from another realm.
+  const given = Object.prototype.toString.call(memory) === '[object Uint8Array]' ? (memory as Uint8Array) : undefined
+  const bytes = pageOf(size('memory', given?.length ?? (memory as number), ADDRESS_LIMIT)) * PAGE_SIZE
+  return given && bytes > 0 ? new Uint8Array(given.buffer, given.byteOffset, bytes) : bytes
+}
+
 function size(option: string, bytes: number, most: number): number {
   if (Number.isInteger(bytes) && bytes >= 0 && bytes <= most) return bytes
-  const store = option === 'swap' ? 'a store, or ' : ''
-  return refuseOptions(`${option} must be ${store}a whole number of bytes from 0 to ${most}, not ${describe(bytes)}`)
+  const whole = `a whole number of bytes from 0 to ${most}`
+  const wanted = option === 'swap' ? `a store, or ${whole}` : `${whole}, or a Uint8Array`
+  return refuseOptions(`${option} must be ${wanted}, not ${describe(bytes)}`)
 }
 
 function isStore(swap: number | SwapStore): swap is SwapStore {

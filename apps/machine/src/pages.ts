@@ -2,8 +2,11 @@
 
 export const PAGE_SHIFT = 12
 export const PAGE_SIZE = 1 << PAGE_SHIFT
-export const SHARED_PAGES = 4
 export const MB = 2 ** 20
+/** Pointers have 32 bits. */
+export const ADDRESS_LIMIT = 2 ** 32
+/** No heap starts below this page where addresses are plenty, so that `NULL` plus a field's offset faults too. */
+export const NULL_PAGES = 16
 
 /** No thread, page, frame or offset. */
 export const NONE = -1
@@ -18,16 +21,16 @@ export function pagesFor(bytes: number): number {
   return Math.ceil(bytes / PAGE_SIZE)
 }
 
-/** Calls `visit` with each longest run of pages, from `first` up to `end`, for which `belongs` holds. */
-export function forEachRun(
-  first: number,
-  end: number,
-  belongs: (page: number) => boolean,
-  visit: (first: number, end: number) => void,
-): void {
+/** The pages from `first` up to `end`. */
+export type Run = [first: number, end: number]
+
+/** The longest runs of pages, from `first` up to `end`, for which `belongs` holds. */
+export function runsWhere(first: number, end: number, belongs: (page: number) => boolean): Run[] {
+  const runs: Run[] = []
   for (let page = first; page < end; page++) {
     const start = page
     while (page < end && belongs(page)) page++
-    if (page > start) visit(start, page)
+    if (page > start) runs.push([start, page])
   }
+  return runs
 }

@@ -1,5 +1,4 @@
-import { describe, MachineError } from './errors.ts'
-import { checkSize } from './heaps/arguments.ts'
+import { describe, MachineError, refuseArgument } from './errors.ts'
 
 export const STACK_BYTES = 16 * 1024
 export const STACK_ALIGN = 8
@@ -19,7 +18,6 @@ export class Stack {
   }
 
   push(bytes: number): number {
-    checkSize('alloca', bytes)
     const left = this.pointer - this.base
     const size = Math.ceil((bytes || 1) / STACK_ALIGN) * STACK_ALIGN
     if (size > left) {
@@ -43,8 +41,5 @@ export class Stack {
 /** Throws unless `mark` is a depth that a stack now `depth` deep has been at. */
 export function checkMark(mark: number, depth: number): void {
   if (Number.isInteger(mark) && mark >= 0 && mark <= depth && mark % STACK_ALIGN === 0) return
-  throw new MachineError(
-    'INVALID_ARGUMENT',
-    `stackRestore: ${describe(mark)} is no mark that stackSave gave, or is stale`,
-  )
+  refuseArgument(`stackRestore: ${describe(mark)} is no mark that stackSave gave, or is stale`)
 }

@@ -2,9 +2,9 @@ import { HeapError } from '@mem/allocator'
 import { spawn } from '@mem/threads'
 import { describe, expect, test } from 'vitest'
 import { LIBREQ, NULL, THREADREQ } from '../src/index.ts'
-import { ALL, failureOf, filled, holdsOnly, MB, open, PAGE, thrown } from './support.ts'
+import { failureOf, filled, holdsOnly, MB, open, PAGE, PRIVATE, thrown } from './support.ts'
 
-describe.each(ALL)('the heap of %s', (preset) => {
+describe.each(PRIVATE)('the heap of %s', (preset) => {
   /** A test whose body is the main thread of a new machine. */
   const inMain = (name, body) =>
     test(name, () => {

@@ -1,11 +1,11 @@
 import { schemes } from '@mem/allocator'
 import { evictionPolicies } from '@mem/pager'
 import { expect, test } from 'vitest'
-import { ALL, PAGE, small } from './support.ts'
+import { PAGE, PRIVATE, small } from './support.ts'
 import { runWorkload } from './workload.ts'
 
 const CASES = [
-  ...ALL.flatMap((preset) => [1, 2, 3].map((seed) => [preset, seed, {}])),
+  ...PRIVATE.flatMap((preset) => [1, 2, 3].map((seed) => [preset, seed, {}])),
   ...Object.keys(schemes).map((scheme, seed) => ['standard', seed, { scheme }]),
   ...Object.keys(evictionPolicies).map((eviction, seed) => ['standard', seed, { eviction }]),
   ...['paged', 'contiguous'].flatMap((preset) => ['fast', 'tlsf'].map((scheme) => [preset, 4, { scheme }])),

@@ -1,7 +1,7 @@
 import { explore, Mutex, sleep, spawn, wait, yieldNow } from '@mem/threads'
 import { describe, expect, test } from 'vitest'
 import { createMachine, SegmentationFault } from '../src/index.ts'
-import { ALL, filled, holdsOnly, open, PAGE, PAGING, small, thrown } from './support.ts'
+import { filled, holdsOnly, open, PAGE, PAGING, PRIVATE, small, thrown } from './support.ts'
 
 describe('a run', () => {
   test("gives main's result once every thread has ended, and counts the switches", () => {
@@ -74,7 +74,7 @@ describe('a run', () => {
 })
 
 describe('runAsync', () => {
-  test.each(ALL)('keeps each thread its own bytes across promises on %s', async (preset) => {
+  test.each(PRIVATE)('keeps each thread its own bytes across promises on %s', async (preset) => {
     const machine = small(preset, 8, 32)
     const verdicts = await machine.runAsync(function* () {
       const threads = [1, 2, 3].map((value) =>
@@ -106,7 +106,7 @@ describe('runAsync', () => {
   })
 })
 
-describe.each(ALL)('explore on %s', (preset) => {
+describe.each(PRIVATE)('explore on %s', (preset) => {
   const counting = (locked) =>
     function* (machine) {
       const counter = machine.shalloc(4)
@@ -234,7 +234,7 @@ test('check finds a header that has been written over', () => {
   })
 })
 
-test.each(ALL)('a closed %s keeps its statistics, and refuses all else', (preset) => {
+test.each(PRIVATE)('a closed %s keeps its statistics, and refuses all else', (preset) => {
   const machine = createMachine({ preset })
   const shared = machine.shalloc(4)
   const stats = machine.stats()

@@ -2,7 +2,7 @@ import { runScenarios, scenarios } from '@mem/harness'
 import { memorySwap } from '@mem/pager'
 import { describe, expect, test } from 'vitest'
 import { createMachine } from '../src/index.ts'
-import { ALL, MB, open } from './support.ts'
+import { MB, open, PRIVATE } from './support.ts'
 
 const MEMGRIND = { maximization: 18, saturation: 20 }
 
@@ -32,7 +32,7 @@ const EXACT = {
   compact: { [MEMGRIND.maximization]: '8,388,608 bytes', [MEMGRIND.saturation]: '515,072 one-byte blocks' },
 }
 
-describe.each(ALL)('%s', (preset) => {
+describe.each(PRIVATE)('%s', (preset) => {
   const machine = createMachine({ preset })
   machine.close()
   // The long loops run in full on `paged`, whose figures they are.
@@ -49,7 +49,7 @@ describe.each(ALL)('%s', (preset) => {
 })
 
 test('the thread limit is for paged alone, and compact runs only memgrind', () => {
-  const counts = ALL.map((preset) => {
+  const counts = PRIVATE.map((preset) => {
     const { geometry } = open({ preset })
     return scenarios.filter(({ appliesTo }) => appliesTo(geometry)).length
   })

@@ -4,8 +4,9 @@ import { createMachine, presets } from '../src/index.ts'
 
 export const PAGE = 4096
 export const MB = 2 ** 20
-export const ALL = Object.keys(presets)
-export const PAGING = ALL.filter((preset) => preset !== 'compact')
+/** The presets in which each thread has a heap of its own. */
+export const PRIVATE = Object.keys(presets).filter((preset) => preset !== 'posix')
+export const PAGING = PRIVATE.filter((preset) => preset !== 'compact')
 
 /** A machine that is closed when the test ends. */
 export function open(options = {}) {
@@ -17,9 +18,9 @@ export function open(options = {}) {
 /** A machine with just so many user frames, and swap in memory unless a store is given. */
 export function small(preset, frames, slots, options = {}) {
   if (preset === 'compact') return open({ preset, memory: (frames + slots) * PAGE, ...options })
-  const reserved = { standard: 0, paged: 256, contiguous: 1, blocks: 1 }[preset]
+  const unpaged = { standard: 4, paged: 260, contiguous: 5, blocks: 5, posix: 0 }[preset]
   const swap = memorySwap({ size: slots * PAGE })
-  return open({ preset, memory: (reserved + frames + 4) * PAGE, swap, ...options })
+  return open({ preset, memory: (unpaged + frames) * PAGE, swap, ...options })
 }
 
 export function thrown(call) {

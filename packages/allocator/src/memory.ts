@@ -34,13 +34,13 @@ export interface Memory {
 /** Up to this many bytes, a loop is quicker than the call into the engine that `copyWithin` makes. */
 export const SHORT_COPY = 128
 
-/** A `Memory` over a whole buffer: an address is an offset in it. */
+/** A `Memory` over a buffer, or a slice of one: an address is an offset in that. */
 export class FlatMemory extends DataView<ArrayBufferLike> implements Memory {
   private readonly bytes: Uint8Array
 
-  constructor(buffer: ArrayBufferLike) {
-    super(buffer)
-    this.bytes = new Uint8Array(buffer)
+  constructor(buffer: ArrayBufferLike, byteOffset?: number, byteLength?: number) {
+    super(buffer, byteOffset, byteLength)
+    this.bytes = new Uint8Array(buffer, byteOffset, byteLength)
   }
 
   read(address: number, into: Uint8Array): void {

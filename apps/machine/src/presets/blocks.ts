@@ -1,11 +1,13 @@
+/** Each block is a run of pages, which goes to swap and comes back whole, and is protected while others run. */
 import { pageBlocks } from '@mem/allocator'
+import type { Protection } from '@mem/pager'
 import { refuseOptions } from '../errors.ts'
-import { Paging } from '../hardware/paging.ts'
-import { fixedArena } from '../heaps/single-heap.ts'
-import { MB } from '../pages.ts'
-import type { Preset } from '../system.ts'
-import { ProtectedBlocks } from '../tenancies/own-spaces/protected-blocks.ts'
-import { OwnSpaces } from '../tenancies/own-spaces.ts'
+import { smallestBlockOf } from '../heap.ts'
+import { MB, NONE, PAGE_SIZE } from '../pages.ts'
+import { PagedRam } from '../ram/paged.ts'
+import { PrivateSpace, PrivateSpaces } from './parts/private-space.ts'
+import { UserRegion } from './parts/user-region.ts'
+import type { Preset } from './preset.ts'
 
 export const blocks: Preset = {
   name: 'blocks',
@@ -16,16 +18,54 @@ export const blocks: Preset = {
   eviction: { because: 'a block comes back to its own address, and whatever is there leaves' },
   build(settings) {
     const { scheme } = settings
-    if (!scheme.name.includes(pageBlocks.name)) {
+    if (scheme !== pageBlocks && smallestBlockOf(scheme).size < PAGE_SIZE) {
       refuseOptions(`the blocks preset swaps whole blocks, so it needs pageBlocks: those of ${scheme.name} share pages`)
     }
     // Frame 0 stays empty, so that `NULL` is never mapped.
     const reserved = { frames: 1, seen: false }
-    const hardware = new Paging(settings, { placement: 'own', reserved, evictBy: 'block', swapLayout: 'extents' })
+    const ram = new PagedRam(settings, { placement: 'own', reserved, evictBy: 'block', swapLayout: 'extents' })
+    const spaces = new PrivateSpaces(new UserRegion(ram), scheme)
     return {
-      hardware,
-      tenancy: new OwnSpaces(hardware, scheme, (region, thread) => new ProtectedBlocks(region, thread)),
-      shared: fixedArena(hardware.common, pageBlocks),
+      ...spaces.system(),
+      sharedHeap: ram.createSharedHeap(pageBlocks),
+      createContext: (thread) => spaces.add(new BlockSpace(spaces, thread)),
     }
   },
+}
+
+class BlockSpace extends PrivateSpace {
+  private running = false
+
+  acquireRun(bytes: number): number {
+    const address = this.takeCheapest(bytes)
+    if (address !== NONE) this.space.group(address, bytes)
+    return address
+  }
+
+  enter(): void {
+    this.running = true
+    this.protect('read-write')
+  }
+
+  leave(): void {
+    this.running = false
+    this.protect('none')
+  }
+
+  /** A heap that is inspected may first have to undo a call that failed, and so to write. */
+  unprotected<T>(look: () => T): T {
+    if (this.running) return look()
+    this.enter()
+    try {
+      return look()
+    } finally {
+      this.leave()
+    }
+  }
+
+  private protect(protection: Protection): void {
+    for (const [first, end] of this.heldRuns()) {
+      this.space.protect(first * PAGE_SIZE, (end - first) * PAGE_SIZE, protection)
+    }
+  }
 }

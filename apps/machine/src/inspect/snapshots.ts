@@ -1,0 +1,116 @@
+import type { Block } from '@mem/allocator'
+import { describe, invariant, MachineError, refuseArgument } from '../errors.ts'
+import type { MachineHeap } from '../heap.ts'
+import { NONE } from '../pages.ts'
+import type { System } from '../presets/preset.ts'
+import type { Status } from '../status.ts'
+import type { ThreadRecord, ThreadTable } from '../threads.ts'
+import type { FrameInfo, MachineStats, PageInfo, PageTables, SwapExtent, ThreadInfo } from './types.ts'
+
+/** Taking a snapshot moves no page, and counts in no statistic. */
+export interface Snapshots {
+  stats(): MachineStats
+  /** The threads that are alive. */
+  threads(): ThreadInfo[]
+  /** All of physical memory, in order. */
+  frames(): FrameInfo[]
+  /** The private pages of one thread, or of all. On `posix`, every page is every thread's. */
+  pages(thread?: number): PageInfo[]
+  /** The tables of `paged`. Other presets have none, and throw. */
+  pageTables(): PageTables
+  /** What swap holds, by offset. */
+  swapExtents(): SwapExtent[]
+  /** A thread's heap, the running thread's by default, in address order. Not from a listener of page events. */
+  blocks(thread?: number): Block[]
+  /** A copy of some bytes of physical memory. */
+  peek(physicalAddress: number, length: number): Uint8Array
+  /** Checks every heap and every table, and throws on a broken invariant. Not from a listener of page events. */
+  check(): void
+}
+
+export function snapshots(system: System, threads: ThreadTable, status: Status): Snapshots {
+  const { ram, sharedHeap, kernel } = system
+  const privateHeaps = system.createContext !== undefined
+  const records = () => [...threads.records.values()]
+
+  function recordOf(call: string, id: number): ThreadRecord {
+    return threads.records.get(id) ?? refuseArgument(`${call}: no thread with the id ${describe(id)} is alive`)
+  }
+
+  function whileOpen<A extends unknown[], T>(snapshot: (...parameters: A) => T): (...parameters: A) => T {
+    return (...parameters) => {
+      status.checkOpen()
+      return snapshot(...parameters)
+    }
+  }
+
+  return {
+    stats: () => ({
+      ...ram.traffic(),
+      switches: threads.switches,
+      segfaults: threads.segfaults,
+      threads: threads.records.size,
+      liveBlocks: records().reduce((sum, { context }) => sum + (context?.heap.liveBlocks ?? 0), sharedHeap.liveBlocks),
+      heldPages: system.heldPages(),
+      kernelBytes: kernel ? liveBytes(kernel.heap) : 0,
+      sharedBytes: privateHeaps ? liveBytes(sharedHeap) : 0,
+    }),
+
+    threads: whileOpen(() =>
+      records().map(({ thread: { id, name }, context }) => {
+        return { id, name, pages: context?.pages ?? 0, liveBlocks: context?.heap.liveBlocks ?? 0 }
+      }),
+    ),
+
+    frames: whileOpen(() => ram.frames(system.pages())),
+    swapExtents: whileOpen(() => ram.extents(system.pages())),
+
+    pages: whileOpen((thread?: number) => {
+      if (thread === undefined) return system.pages()
+      const { id } = recordOf('pages', thread).thread
+      return system.pages().filter(({ owner }) => owner === id || owner === NONE)
+    }),
+
+    pageTables: whileOpen(() => {
+      if (system.pageTables) return system.pageTables()
+      throw new MachineError('UNSUPPORTED', 'pageTables: only paged keeps these tables. Try pages()')
+    }),
+
+    blocks: whileOpen((thread?: number) => {
+      if (thread !== undefined) return recordOf('blocks', thread).heap.blocks()
+      return (privateHeaps ? threads.caller('blocks').heap : sharedHeap).blocks()
+    }),
+
+    peek: whileOpen((address: number, length: number) => {
+      const size = ram.bytes.length
+      const whole = Number.isInteger(address) && Number.isInteger(length)
+      if (whole && address >= 0 && length >= 0 && address + length <= size) {
+        return ram.bytes.slice(address, address + length)
+      }
+      return refuseArgument(
+        `peek: ${describe(length)} bytes at ${describe(address)} are not within a memory of ${size}`,
+      )
+    }),
+
+    check: whileOpen(() => {
+      checkHeap(sharedHeap, 'the shared heap')
+      if (kernel) checkHeap(kernel.heap, "the kernel's heap")
+      for (const { thread, context } of records()) if (context) checkHeap(context.heap, `the heap of ${thread.name}`)
+      system.check()
+      ram.check()
+    }),
+  }
+}
+
+function checkHeap(heap: MachineHeap, name: string): void {
+  heap.check()
+  invariant(liveBlocks(heap).length === heap.liveBlocks, `${name} has lost or gained a block`)
+}
+
+function liveBlocks(heap: MachineHeap): Block[] {
+  return heap.blocks().filter(({ free }) => !free)
+}
+
+function liveBytes(heap: MachineHeap): number {
+  return heap.liveBlocks === 0 ? 0 : liveBlocks(heap).reduce((sum, { usableSize }) => sum + usableSize, 0)
+}

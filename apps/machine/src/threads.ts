@@ -1,0 +1,131 @@
+/**
+ * The thread table. Through the scheduler's hooks it gives each thread its memory, switches the MMU to the one that
+ * runs, and takes the memory back.
+ *
+ *   spawn ──► in the table ◄── switch ──► running ── end ──► gone
+ */
+import type { Hooks, Thread } from '@mem/threads'
+import { MachineError, SegmentationFault } from './errors.ts'
+import type { MachineHeap } from './heap.ts'
+import type { MachineEvent } from './inspect/types.ts'
+import type { Listeners } from './listeners.ts'
+import type { MemoryManagementUnit } from './mmu.ts'
+import { NONE } from './pages.ts'
+import type { Context, System } from './presets/preset.ts'
+import type { Stack } from './stack.ts'
+import type { Status } from './status.ts'
+
+export interface ThreadRecord {
+  readonly thread: Thread
+  /** Undefined where threads have no memory of their own. */
+  readonly context: Context | undefined
+  readonly heap: MachineHeap
+  stack: Stack | undefined
+}
+
+export class ThreadTable {
+  /** By id. */
+  readonly records = new Map<number, ThreadRecord>()
+  running: ThreadRecord | undefined = undefined
+  switches = 0
+  segfaults = 0
+
+  constructor(
+    private readonly system: System,
+    private readonly mmu: MemoryManagementUnit,
+    private readonly status: Status,
+    private readonly events: Listeners<MachineEvent>,
+  ) {}
+
+  get runningId(): number {
+    return this.running?.thread.id ?? NONE
+  }
+
+  /** The running thread, for a call that needs one. */
+  caller(call: string): ThreadRecord {
+    return this.running ?? this.refuse(call)
+  }
+
+  /** Who holds `address`, in words; undefined if no one does. */
+  ownerOf(address: number): string | undefined {
+    const name = this.records.get(this.system.ownerOf(address))?.thread.name
+    return name ?? (this.system.kernel?.covers(address) ? 'the kernel' : undefined)
+  }
+
+  /** Counts and reports a segmentation fault of the running thread, and makes its error. */
+  fault(address: number): SegmentationFault {
+    this.segfaults++
+    this.events.emit?.({ type: 'segfault', thread: this.runningId, address })
+    return new SegmentationFault(address, this.running?.thread.name, this.ownerOf(address))
+  }
+
+  /** The hooks for a run: the machine's, around those of its user. */
+  hooks(theirs: Hooks | undefined): Hooks {
+    return {
+      spawn: (thread) => {
+        const record = this.add(thread)
+        try {
+          theirs?.spawn?.(thread)
+        } catch (error) {
+          this.remove(record)
+          throw error
+        }
+        this.events.emit?.({ type: 'spawn', thread: thread.id })
+      },
+      switch: (thread, previous) => {
+        if (previous !== undefined && previous !== thread) this.switches++
+        this.setCurrentThread(this.records.get(thread.id))
+        this.events.emit?.({ type: 'switch', thread: thread.id })
+        theirs?.switch?.(thread, previous)
+      },
+      idle: () => {
+        this.setCurrentThread(undefined)
+        theirs?.idle?.()
+      },
+      end: (thread) => {
+        this.events.emit?.({ type: 'end', thread: thread.id })
+        try {
+          theirs?.end?.(thread)
+        } finally {
+          this.remove(this.records.get(thread.id) as ThreadRecord)
+        }
+      },
+    }
+  }
+
+  /** Ends a run. If it was cut short, the threads that are left give their memory back here. */
+  clear(): void {
+    for (const record of this.records.values()) this.remove(record)
+  }
+
+  private setCurrentThread(record: ThreadRecord | undefined): void {
+    const previous = this.running?.context
+    const next = record?.context
+    this.running = record
+    if (next === previous) return
+    this.mmu.load(this.runningId, next)
+    previous?.leave?.()
+    // Last, because it may meet an I/O error. The thread then runs all the same, to be told of it.
+    next?.enter?.()
+  }
+
+  private add(thread: Thread): ThreadRecord {
+    const context = this.system.createContext?.(thread.id)
+    const record = { thread, context, heap: context?.heap ?? this.system.sharedHeap, stack: context?.stack }
+    this.records.set(thread.id, record)
+    return record
+  }
+
+  private remove(record: ThreadRecord): void {
+    if (record === this.running) this.setCurrentThread(undefined)
+    const { thread, context, heap, stack } = record
+    this.records.delete(thread.id)
+    if (context) context.dispose()
+    else if (stack) heap.free(stack.base)
+  }
+
+  private refuse(call: string): never {
+    this.status.checkOpen()
+    throw new MachineError('NO_THREAD', `${call}: no thread of this machine is running. Call it inside machine.run`)
+  }
+}
