@@ -23,9 +23,6 @@ MEM_IMPORT(realloc) void *__mem_host_realloc(void *block, size_t size);
 MEM_IMPORT(free) void __mem_host_free(void *block);
 MEM_IMPORT(usable_size) size_t __mem_host_usable_size(void *block);
 
-/* Writes the folder that the program starts in, and gives its length; or 0, if there is none that fits. */
-MEM_IMPORT(working_directory) size_t __mem_host_working_directory(char *buffer, size_t size);
-
 /* What the program's calls of malloc and its kin are renamed to, by <mem/prelude.h>. */
 void *__mem_malloc(size_t size);
 void *__mem_realloc(void *block, size_t size);
