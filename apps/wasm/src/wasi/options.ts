@@ -1,3 +1,4 @@
+import { LoadError } from '../errors.ts'
 import type { WasiClock } from './host.ts'
 
 /** What a program sees of the world. */
@@ -20,7 +21,7 @@ export interface WasiOptions {
 }
 
 export function invalidOption(message: string): Error {
-  return Object.assign(new Error(message), { code: 'INVALID_OPTIONS' })
+  return new LoadError('INVALID_OPTIONS', message)
 }
 
 const isText = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0')

@@ -1,0 +1,80 @@
+/**
+ * Turns the engine's own stack traces into the program's. They give offsets in the rewritten module, and rewriting a
+ * function again shows where each came from, so a program that does not fail pays nothing for its `file:line`.
+ */
+import { SECTION } from './binary/module.ts'
+import { Reader } from './binary/reader.ts'
+import { LineTable } from './debug/line-table.ts'
+import { type CallSite, LoadError } from './errors.ts'
+import type { Rewriter } from './rewrite/rewriter.ts'
+
+const WASM_FRAME = /wasm-function\[(\d+)\]:0x([\da-f]+)/g
+const FUNCTION_NAMES = 1
+/** Enough to get from the pager, through the C library, to the user's code. */
+const STACK_TRACE_LIMIT = 64
+
+/** Runs `work` while errors keep enough of their stacks. */
+export function withLongStacks<T>(work: () => T): T {
+  const limit = Error.stackTraceLimit
+  if (limit >= STACK_TRACE_LIMIT) return work()
+  Reflect.set(Error, 'stackTraceLimit', STACK_TRACE_LIMIT)
+  try {
+    return work()
+  } finally {
+    Reflect.set(Error, 'stackTraceLimit', limit)
+  }
+}
+
+export class Backtraces {
+  private readonly sites = new Map<string, CallSite | undefined>()
+  private lines: LineTable | undefined = undefined
+  private names: Map<number, string> | undefined = undefined
+
+  constructor(
+    private readonly rewriter: Rewriter,
+    private readonly bodyStarts: number[],
+    private readonly isUser: (index: number) => boolean,
+  ) {}
+
+  /** The calls of the program that were under way when `error` was made. */
+  of(error: Error): CallSite[] {
+    const backtrace: CallSite[] = []
+    for (const [frame, index, offset] of String(error.stack).matchAll(WASM_FRAME)) {
+      if (!this.sites.has(frame)) this.sites.set(frame, this.siteAt(Number(index), Number.parseInt(offset, 16)))
+      const site = this.sites.get(frame)
+      if (site) backtrace.push(site)
+    }
+    return backtrace
+  }
+
+  /** The calls that are under way now. It takes some microseconds. */
+  current(): CallSite[] {
+    return this.of(withLongStacks(() => new Error()))
+  }
+
+  /** Undefined for a function that the rewriter has added, and for one of another module. */
+  private siteAt(newIndex: number, offset: number): CallSite | undefined {
+    const { module, additions } = this.rewriter
+    const at = newIndex - additions.renumber(module.importedFunctions)
+    if (!(offset >= this.bodyStarts[at]) || offset >= this.bodyStarts[at + 1]) return undefined
+    const index = module.importedFunctions + at
+    const origin = this.rewriter.originOf(index, offset - this.bodyStarts[at])
+    this.lines ??= new LineTable(module.customSections)
+    this.names ??= functionNames(module.customSections.get('name'))
+    const place = this.lines.at(origin - (module.sections.get(SECTION.code)?.start ?? 0))
+    return { name: this.names.get(index) ?? `function ${index}`, ...place, user: this.isUser(index) }
+  }
+}
+
+/** A custom section may be damaged in a valid module. It then gives no names. */
+function functionNames(section: Uint8Array = new Uint8Array(0)): Map<number, string> {
+  try {
+    for (const reader = new Reader(section); !reader.done; ) {
+      const [id, part] = [reader.byte(), reader.sized()]
+      if (id === FUNCTION_NAMES) return new Map(part.vector(() => [part.unsigned(), part.name()]))
+    }
+  } catch (error) {
+    if (!(error instanceof LoadError)) throw error
+  }
+  return new Map()
+}

@@ -1,0 +1,41 @@
+import type { Memory } from '@mem/allocator'
+import { type MachineOptions, presets } from '@mem/machine'
+import { LoadError } from './errors.ts'
+import { PAGE_SIZE } from './processor/layout.ts'
+import type { WasiOptions } from './wasi/index.ts'
+
+/** By module, and then by name. */
+export type Imports = Record<string, Record<string, unknown>>
+
+/** The machine's options, with `posix` as the default preset, and what the program sees of the world. */
+export interface ProgramOptions extends Omit<MachineOptions, 'memory'>, WasiOptions {
+  /** Bytes of RAM for the program's pages: the preset's by default. */
+  memory?: number
+  /** Imports of your own, which go before WASI's. The pointers that they get are addresses in `memory`. */
+  imports?: Imports | ((memory: Memory) => Imports)
+}
+
+const MACHINE_OPTIONS = ['preset', 'memory', 'swap', 'scheme', 'eviction', 'scheduling', 'quantum', 'seed'] as const
+const OPTIONS = [...MACHINE_OPTIONS, 'args', 'env', 'dirs', 'stdin', 'stdout', 'stderr', 'clock', 'random', 'imports']
+/** What is left of a WebAssembly memory beside the TLB, the second machine and the saved frames. */
+const MAX_RAM = 2 ** 32 - 2 ** 28
+
+export function refuseOptions(problem: string): never {
+  throw new LoadError('INVALID_OPTIONS', problem)
+}
+
+/** Checks the options, and gives those of the machine, which checks the rest of its own. */
+export function machineOptionsOf(options: ProgramOptions): MachineOptions & { memory: number } {
+  if (typeof options !== 'object' || options === null) refuseOptions('the options must be an object')
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name))
+  if (unknown !== undefined) refuseOptions(`there is no option ${JSON.stringify(unknown)}: use ${OPTIONS.join(', ')}`)
+  const { preset = 'posix', imports = {} } = options
+  if (!Object.hasOwn(presets, preset)) refuseOptions(`preset must be one of ${Object.keys(presets).join(', ')}`)
+  if (Object(imports) !== imports) refuseOptions('imports must be an object, or a function that gives one')
+  const { memory = presets[preset].memory } = options
+  if (!Number.isInteger(memory) || memory < 0 || memory > 2 ** 32) {
+    refuseOptions(`memory must be a whole number of bytes, up to 4 GiB, not ${String(memory)}`)
+  }
+  const chosen = Object.fromEntries(MACHINE_OPTIONS.map((name) => [name, options[name]]))
+  return { ...chosen, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
+}

@@ -1,0 +1,182 @@
+/** One run of an executable: its machine, its address space, its imports and its instance. */
+import { withLongStacks } from './backtraces.ts'
+import { LoadError, ProgramError } from './errors.ts'
+import { type Executable, reasonOf } from './executable.ts'
+import { blame } from './failures.ts'
+import { type Imports, machineOptionsOf, type ProgramOptions, refuseOptions } from './options.ts'
+import { AddressSpace } from './processor/address-space.ts'
+import { Context } from './processor/context.ts'
+import { REGISTER } from './processor/layout.ts'
+import { LinearMemory } from './processor/linear-memory.ts'
+import { MAIN_STACK_BYTES, Stacks } from './processor/stacks.ts'
+import { Tlb } from './processor/tlb.ts'
+import { PROCESSOR, type ProcessorCalls } from './rewrite/additions.ts'
+import { START } from './rewrite/sections.ts'
+import { createWasi, ProcessExit, type Wasi, type WasiHost } from './wasi/index.ts'
+
+const WASI = 'wasi_snapshot_preview1'
+
+type Callable = (...args: unknown[]) => unknown
+
+export class Process {
+  readonly space: AddressSpace
+  readonly tlb: Tlb
+  readonly stacks: Stacks
+  /** The instance's own. Call them inside `execute`. */
+  readonly exports: WebAssembly.Exports
+  /** Main's, in a program from `mem cc`. */
+  readonly mainContext: Context | undefined = undefined
+  /** Called where the rewritten code of a threaded program can be preempted, with one of `PREEMPTION`. */
+  onPreempt: (reason: number) => void = () => {}
+  private readonly linearMemory: LinearMemory
+  private readonly wasi: Wasi
+  private started = false
+  private haltedBy: unknown = undefined
+
+  constructor(
+    readonly executable: Executable,
+    options: ProgramOptions,
+    host: WasiHost,
+  ) {
+    const { module, ram, fromCc } = executable
+    const machineOptions = machineOptionsOf(options)
+    if (machineOptions.preset !== 'posix' && !fromCc) {
+      refuseOptions(`the ${machineOptions.preset} preset needs a program from mem cc: this module has its own malloc`)
+    }
+    this.space = new AddressSpace(ram, machineOptions)
+    try {
+      this.linearMemory = new LinearMemory(module, ram, this.space, fromCc)
+      this.tlb = new Tlb(ram, this.space, (address, length, mode) => this.linearMemory.checkAccess(address, length, mode))
+      this.stacks = new Stacks(this.space)
+      if (fromCc) {
+        const stack = this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
+        this.mainContext = new Context(ram, stack)
+        this.mainContext.load()
+      }
+      this.wasi = createWasi(this.space.memory, options, host)
+      this.exports = this.instantiate(options)
+    } catch (error) {
+      this.close()
+      throw error
+    }
+  }
+
+  /** Runs code of the program's. What it throws through its own fault becomes a `ProgramError`. */
+  execute<T>(work: () => T): T {
+    try {
+      return withLongStacks(() => {
+        if (!this.started) {
+          this.started = true
+          this.callIfExported(START)
+        }
+        return work()
+      })
+    } catch (error) {
+      this.executable.ram.set(REGISTER.halted, 0)
+      throw blame(error, this.executable.backtraces)
+    }
+  }
+
+  /** Runs a command to its end, and gives its exit status. */
+  run(): number {
+    const start = () => this.execute(() => this.callIfExported('_start'))
+    try {
+      if (this.space.machine === this.space.common) start()
+      else {
+        this.space.machine.run(function* () {
+          start()
+        })
+      }
+      return 0
+    } catch (error) {
+      if (error instanceof ProcessExit) return error.status
+      throw error
+    }
+  }
+
+  callIfExported(name: string): void {
+    if (typeof this.exports[name] === 'function') this.exports[name]()
+  }
+
+  close(): void {
+    try {
+      this.wasi?.close()
+    } finally {
+      this.space.close()
+    }
+  }
+
+  private instantiate({ imports = {} }: ProgramOptions): WebAssembly.Exports {
+    const { module, compiled, ram } = this.executable
+    const theirs = typeof imports === 'function' ? imports(this.space.memory) : imports
+    const ours: Imports = { [WASI]: this.halting(this.wasi.imports) }
+    const resolved: Imports = Object.create(null)
+    const globals: unknown[] = []
+    const missing: string[] = []
+    for (const { module: from, name, kind } of module.imports) {
+      if (kind === 'memory') continue
+      const value = lookUp(theirs, from, name) ?? lookUp(ours, from, name)
+      if (value === undefined) missing.push(`${from}.${name}`)
+      if (kind === 'global') globals.push(value)
+      resolved[from] ??= Object.create(null)
+      resolved[from][name] = value
+    }
+    if (missing.length > 0) throw new LoadError('MISSING_IMPORT', `the module imports ${listOf(missing)}, which no one provides`)
+    resolved[PROCESSOR] = { ...this.halting({ ...this.processorCalls() }), memory: ram.memory }
+    try {
+      const { exports } = new WebAssembly.Instance(compiled, resolved as WebAssembly.Imports)
+      this.linearMemory.load(globals)
+      return exports
+    } catch (error) {
+      if (error instanceof WebAssembly.LinkError) throw new LoadError('MISSING_IMPORT', reasonOf(error))
+      throw blame(error, this.executable.backtraces)
+    }
+  }
+
+  private processorCalls(): ProcessorCalls {
+    const { tlb, linearMemory } = this
+    return {
+      miss: (address, offset, size, mode) => tlb.miss((address >>> 0) + (offset >>> 0), size, mode),
+      writeBack: () => tlb.writeBack(),
+      copy: (target, source, length) => tlb.copy(target >>> 0, source >>> 0, length >>> 0),
+      fill: (target, value, length) => tlb.fill(target >>> 0, value, length >>> 0),
+      init: (target, source, length, segment) => linearMemory.init(target >>> 0, source >>> 0, length >>> 0, segment),
+      drop: (segment) => linearMemory.drop(segment),
+      grow: (pages) => linearMemory.grow(pages >>> 0),
+      preempt: (reason) => this.onPreempt(reason),
+      overflow: () => {
+        throw new ProgramError('STACK_OVERFLOW', 'stack overflow', this.executable.backtraces.current())
+      },
+      halt: () => {
+        throw this.haltedBy
+      },
+    }
+  }
+
+  /** The same calls, but what they throw gets past every `catch_all` of the program's. */
+  private halting(calls: Record<string, unknown>): Record<string, unknown> {
+    if (!this.executable.catchesAll) return calls
+    const wrap = (call: Callable): Callable => (...args) => {
+      try {
+        return call(...args)
+      } catch (error) {
+        this.haltedBy = error
+        this.executable.ram.set(REGISTER.halted, 1)
+        throw error
+      }
+    }
+    return Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, wrap(call as Callable)]))
+  }
+}
+
+/** The names come from the module, so they must not find what every object inherits. */
+function lookUp(imports: Imports, from: string, name: string): unknown {
+  const own = (object: object | undefined, key: string) =>
+    object && !(key in Object.prototype && !Object.hasOwn(object, key)) ? Reflect.get(object, key) : undefined
+  return own(own(imports, from), name)
+}
+
+function listOf(names: string[]): string {
+  const shown = names.slice(0, 8).map((name) => JSON.stringify(name))
+  return shown.join(', ') + (names.length > shown.length ? ` and ${names.length - shown.length} more` : '')
+}
