@@ -3,13 +3,12 @@
  * function again shows where each came from, so a program that does not fail pays nothing for its `file:line`.
  */
 import { SECTION } from './binary/module.ts'
-import { Reader } from './binary/reader.ts'
+import { functionNames } from './debug/function-names.ts'
 import { LineTable } from './debug/line-table.ts'
-import { type CallSite, LoadError } from './errors.ts'
+import type { CallSite } from './errors.ts'
 import type { Rewriter } from './rewrite/rewriter.ts'
 
 const WASM_FRAME = /wasm-function\[(\d+)\]:0x([\da-f]+)/g
-const FUNCTION_NAMES = 1
 /** Enough to get from the pager, through the C library, to the user's code. */
 const STACK_TRACE_LIMIT = 64
 
@@ -60,21 +59,8 @@ export class Backtraces {
     const index = module.importedFunctions + at
     const origin = this.rewriter.originOf(index, offset - this.bodyStarts[at])
     this.lines ??= new LineTable(module.customSections)
-    this.names ??= functionNames(module.customSections.get('name'))
+    this.names ??= functionNames(module.customSections)
     const place = this.lines.at(origin - (module.sections.get(SECTION.code)?.start ?? 0))
     return { name: this.names.get(index) ?? `function ${index}`, ...place, user: this.isUser(index) }
   }
-}
-
-/** A custom section may be damaged in a valid module. It then gives no names. */
-function functionNames(section: Uint8Array = new Uint8Array(0)): Map<number, string> {
-  try {
-    for (const reader = new Reader(section); !reader.done; ) {
-      const [id, part] = [reader.byte(), reader.sized()]
-      if (id === FUNCTION_NAMES) return new Map(part.vector(() => [part.unsigned(), part.name()]))
-    }
-  } catch (error) {
-    if (!(error instanceof LoadError)) throw error
-  }
-  return new Map()
 }

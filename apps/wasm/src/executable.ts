@@ -3,6 +3,7 @@ import { Backtraces } from './backtraces.ts'
 import { decodeBody } from './binary/code.ts'
 import { Module, WASM_PAGE } from './binary/module.ts'
 import { damaged, LoadError } from './errors.ts'
+import { abiProblem } from './libc/abi.ts'
 import { NULL_BYTES, RAM, REGISTER } from './processor/layout.ts'
 import { Ram } from './processor/ram.ts'
 import { Rewriter, type ThreadSettings } from './rewrite/rewriter.ts'
@@ -67,6 +68,8 @@ export function readModule(bytes: Uint8Array<ArrayBuffer>): Module {
     throw new LoadError('TOO_LARGE', `the module has ${bytes.length} bytes, and the limit is ${MAX_MODULE_BYTES}`)
   }
   const module = new Module(bytes)
+  const problem = abiProblem(module.customSections)
+  if (problem !== undefined) throw new LoadError('UNSUPPORTED', problem)
   if (WebAssembly.validate(bytes)) return module
   // The decoder names a feature better than the engine does.
   for (const at of module.bodies.keys()) decodeBody(module, module.importedFunctions + at)

@@ -46,10 +46,13 @@ export class Process {
     this.space = new AddressSpace(ram, machineOptions)
     try {
       this.linearMemory = new LinearMemory(module, ram, this.space, fromCc)
-      this.tlb = new Tlb(ram, this.space, (address, length, mode) => this.linearMemory.checkAccess(address, length, mode))
+      this.tlb = new Tlb(ram, this.space, (address, length, mode) =>
+        this.linearMemory.checkAccess(address, length, mode),
+      )
       this.stacks = new Stacks(this.space)
       if (fromCc) {
-        const stack = this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
+        const stack =
+          this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
         this.mainContext = new Context(ram, stack)
         this.mainContext.load()
       }
@@ -121,7 +124,8 @@ export class Process {
       resolved[from] ??= Object.create(null)
       resolved[from][name] = value
     }
-    if (missing.length > 0) throw new LoadError('MISSING_IMPORT', `the module imports ${listOf(missing)}, which no one provides`)
+    if (missing.length > 0)
+      throw new LoadError('MISSING_IMPORT', `the module imports ${listOf(missing)}, which no one provides`)
     resolved[PROCESSOR] = { ...this.halting({ ...this.processorCalls() }), memory: ram.memory }
     try {
       const { exports } = new WebAssembly.Instance(compiled, resolved as WebAssembly.Imports)
@@ -156,15 +160,17 @@ export class Process {
   /** The same calls, but what they throw gets past every `catch_all` of the program's. */
   private halting(calls: Record<string, unknown>): Record<string, unknown> {
     if (!this.executable.catchesAll) return calls
-    const wrap = (call: Callable): Callable => (...args) => {
-      try {
-        return call(...args)
-      } catch (error) {
-        this.haltedBy = error
-        this.executable.ram.set(REGISTER.halted, 1)
-        throw error
+    const wrap =
+      (call: Callable): Callable =>
+      (...args) => {
+        try {
+          return call(...args)
+        } catch (error) {
+          this.haltedBy = error
+          this.executable.ram.set(REGISTER.halted, 1)
+          throw error
+        }
       }
-    }
     return Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, wrap(call as Callable)]))
   }
 }

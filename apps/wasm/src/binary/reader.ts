@@ -94,7 +94,9 @@ export class Reader {
 
   private refuseInstruction(prefix: number, code: number): never {
     const opcode = `${prefix === 0 ? '' : `${hex(prefix)} `}${hex(code)}`
-    return unsupported(`${featureOf(prefix, code) ?? 'an unknown instruction'} (opcode ${opcode}, before byte ${this.at})`)
+    return unsupported(
+      `${featureOf(prefix, code) ?? 'an unknown instruction'} (opcode ${opcode}, before byte ${this.at})`,
+    )
   }
 
   private cutShort(): never {

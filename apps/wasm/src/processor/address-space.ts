@@ -39,7 +39,9 @@ export class AddressSpace {
     const split = options.preset !== 'posix'
     this.commonRam = split ? RAM + options.memory : RAM
     this.machine = createMachine({ ...options, memory: bytesAt(RAM, options.memory) })
-    this.common = split ? createMachine({ preset: 'posix', memory: bytesAt(this.commonRam, COMMON_BYTES) }) : this.machine
+    this.common = split
+      ? createMachine({ preset: 'posix', memory: bytesAt(this.commonRam, COMMON_BYTES) })
+      : this.machine
     this.memory = split ? this.joinedMemory() : this.machine.memory
     this.common.mmu.onInvalidate((page) => ram.invalidate(page))
     if (split) {
@@ -91,7 +93,8 @@ export class AddressSpace {
   private joinedMemory(): Memory {
     type Method = (address: number, ...rest: unknown[]) => unknown
     const route = (name: string): Method => {
-      const call = ({ memory }: Machine, ...args: Parameters<Method>) => (Reflect.get(memory, name) as Method).apply(memory, args)
+      const call = ({ memory }: Machine, ...args: Parameters<Method>) =>
+        (Reflect.get(memory, name) as Method).apply(memory, args)
       return (address, ...rest) => {
         if (!this.inPreset(address)) return call(this.common, address, ...rest)
         try {

@@ -5,7 +5,10 @@ import { OP } from '../binary/opcodes.ts'
 type Locals = Uint32Array
 
 /** For each of `places`, the locals that may be read after it before they are written. */
-export function liveAfter({ code, locals }: Body, places: { has(place: Instruction): boolean }): Map<Instruction, number[]> {
+export function liveAfter(
+  { code, locals }: Body,
+  places: { has(place: Instruction): boolean },
+): Map<Instruction, number[]> {
   const none: Locals = new Uint32Array((locals.length + 31) >> 5)
   const found = new Map<Instruction, number[]>()
   /** What is live where a branch to each label lands, and at the start of each `else`. */
@@ -52,7 +55,8 @@ function add(to: Locals, from: Locals): boolean {
 function membersOf(locals: Locals): number[] {
   const members: number[] = []
   for (let word = 0; word < locals.length; word++) {
-    for (let bits = locals[word]; bits !== 0; bits &= bits - 1) members.push((word << 5) + 31 - Math.clz32(bits & -bits))
+    for (let bits = locals[word]; bits !== 0; bits &= bits - 1)
+      members.push((word << 5) + 31 - Math.clz32(bits & -bits))
   }
   return members
 }

@@ -26,7 +26,10 @@ export function writeModule(rewriter: Rewriter, memoryPages: number): RewrittenM
   const { module, additions } = rewriter
   const { code, hints, bodyStarts } = writeCode(rewriter)
   const imports = writeImports(module, additions, memoryPages)
-  const functions = [...module.functions.slice(module.importedFunctions), ...additions.functions.map(({ type }) => type)]
+  const functions = [
+    ...module.functions.slice(module.importedFunctions),
+    ...additions.functions.map(({ type }) => type),
+  ]
 
   const out = new Writer(code.length + hints.length + module.bytes.length).copy(HEADER)
   const section = (id: number, write: (section: Writer) => Writer) => out.byte(id).sized(write(new Writer()).written)
@@ -39,7 +42,10 @@ export function writeModule(rewriter: Rewriter, memoryPages: number): RewrittenM
   renumbered(SECTION.element)
   section(SECTION.custom, () => hints)
   const count = new Writer().unsigned(functions.length).written
-  out.byte(SECTION.code).unsigned(count.length + code.length).copy(count)
+  out
+    .byte(SECTION.code)
+    .unsigned(count.length + code.length)
+    .copy(count)
   const codeStart = out.length
   return { bytes: out.copy(code.written).written, bodyStarts: bodyStarts.map((start) => codeStart + start) }
 }

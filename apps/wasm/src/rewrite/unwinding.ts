@@ -39,7 +39,9 @@ export function addUnwinding(body: Body, points: ReadonlySet<Instruction>, addit
     if (points.has(instruction)) {
       return [...restore(body, kept(stop), additions), constant(0), setLocal(body, resuming), jump]
     }
-    return selector === undefined ? [jump] : [...isAtMost(Math.min(last, lastBeforeElse)), setLocal(body, selector), jump]
+    return selector === undefined
+      ? [jump]
+      : [...isAtMost(Math.min(last, lastBeforeElse)), setLocal(body, selector), jump]
   }
 
   function unwind(stop: Stop): Instruction[] {
