@@ -6,8 +6,13 @@ export function checkSize(call: string, bytes: number): void {
   throw new HeapError('INVALID_SIZE', `${call}: a size must be a whole number, 0 or more, not ${show(bytes)}`)
 }
 
+export function isAlignment(alignment: number): boolean {
+  if (!Number.isInteger(alignment) || alignment <= 0) return false
+  return alignment < 2 ** 31 ? (alignment & (alignment - 1)) === 0 : 2 ** Math.round(Math.log2(alignment)) === alignment
+}
+
 export function checkAlignment(call: string, alignment: number): void {
-  if (Number.isInteger(alignment) && alignment > 0 && 2 ** Math.round(Math.log2(alignment)) === alignment) return
+  if (isAlignment(alignment)) return
   throw new HeapError('INVALID_ALIGNMENT', `${call}: an alignment must be a power of two, not ${show(alignment)}`)
 }
 

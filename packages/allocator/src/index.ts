@@ -18,6 +18,7 @@ export {
   type SharedHeap,
   type SharedHeapOptions,
 } from './shared.ts'
+export { defineStruct, type Fields, type Struct, type StructValue, type StructView } from './structs.ts'
 export { type Arena, type ArenaOptions, createArena } from './suballocators/arena.ts'
 export { createPool, type Pool, type PoolOptions } from './suballocators/pool.ts'
 export { type ArrayType, allocArray, freeArray, type HeapArray, refreshArray, resizeArray } from './values/arrays.ts'

@@ -40,7 +40,7 @@ describe.each(everyScheme)('%s in a wasm memory', (_, scheme) => {
   ])('stops at %s', (_, descriptor, options) => {
     const wasm = new WebAssembly.Memory({ initial: 0, ...descriptor })
     const heap = createHeap({ wasm, scheme, ...options })
-    expect(exhaust(heap, 50_000)).toHaveLength(scheme.name.startsWith('page') ? 4 : 5)
+    expect(exhaust(heap, 50_000)).toHaveLength(/^(page|buddy)/.test(scheme.name) ? 4 : 5)
     expect(wasm.buffer.byteLength).toBe(4 * PAGE)
     heap.check()
   })
@@ -63,6 +63,37 @@ test.each([ArrayBuffer, SharedArrayBuffer])('a %o with a maxByteLength grows on 
   expect(buffer.byteLength).toBe(PAGE)
   expect(exhaust(heap, PAGE)).toHaveLength(3)
 })
+
+/** Makes a wasm memory of a newer kind, or says that this Node cannot. */
+function ifSupported(feature, make) {
+  try {
+    return make()
+  } catch {
+    process.stderr.write(`Skipping ${feature}: this Node lacks it.\n`)
+  }
+}
+
+const memory64 = ifSupported('memory64', () => new WebAssembly.Memory({ initial: 1n, address: 'i64' }))
+
+test.skipIf(!memory64)('a memory64 grows, and is used up to 4 GiB', () => {
+  const heap = createHeap({ wasm: memory64 })
+  const pointers = exhaust(heap, 2 ** 30 - PAGE)
+  expect([pointers.length, memory64.buffer.byteLength <= 2 ** 32]).toEqual([4, true])
+  memory64.grow(100n)
+  heap.memory.setUint32(pointers[3], 7, true)
+  expect(new DataView(memory64.buffer).getUint32(pointers[3], true)).toBe(7)
+})
+
+const resizable = (shared) => new WebAssembly.Memory({ initial: 1, maximum: 8, shared }).toResizableBuffer()
+
+test.skipIf(!ifSupported('toResizableBuffer', resizable)).each([false, true])(
+  "a slice of a wasm memory's resizable buffer (shared: %o) is granted to its end, which is no page's",
+  (shared) => {
+    const heap = createHeap({ buffer: resizable(shared), byteOffset: 1000, byteLength: 100_000 })
+    heap.memory.fill(heap.malloc(90_000), 1, 90_000)
+    expect(heap.malloc(20_000)).toBe(NULL)
+  },
+)
 
 test.each(['fast', 'tlsf'])('%s grants 664,908 bytes where 699,050 are free', (name) => {
   expect(createHeap({ size: 699_050, scheme: new Map(everyScheme).get(name) }).malloc(664_908)).not.toBe(NULL)

@@ -77,3 +77,18 @@ describe.each([
     }
   })
 })
+
+test('a pool lists its live blocks in order, while they are freed', () => {
+  const pool = createPool({ start: 64, blockSize: 8, count: 10 })
+  const pointers = Array.from({ length: 6 }, () => pool.malloc())
+  pool.free(pointers[1])
+  expect([...pool.pointers()]).toEqual([64, 80, 88, 96, 104])
+  const visited = []
+  pool.forEach((pointer) => {
+    visited.push(pointer)
+    if (pointer === 80) for (const freed of [80, 96]) pool.free(freed)
+  })
+  expect(visited).toEqual([64, 80, 88, 104])
+  pool.dispose()
+  expect(() => [...pool.pointers()]).toThrow(refusal('DISPOSED'))
+})

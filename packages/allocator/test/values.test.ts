@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm'
 import { transformSync } from 'esbuild'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
@@ -15,6 +16,7 @@ import {
   refreshArray,
   resizeArray,
 } from '../src/index.ts'
+import { bundled } from './support/bundle.ts'
 import { bytesAt, refusal } from './support/heaps.ts'
 import { MockSpace } from './support/mock-space.ts'
 
@@ -123,4 +125,21 @@ test('using frees blocks and arrays once, however the scope ends', () => {
   expect(() => run(...Object.values(scope))).toThrow('2 live')
   expect(heap.stats().liveBlocks).toBe(0)
   expect(() => owned(heap, heap.malloc(size))).toThrow(refusal('OUT_OF_MEMORY'))
+})
+
+test('using finds what is made after a polyfill of Symbol.dispose that follows the import', () => {
+  const program = `const Symbol = Object.assign((name) => globalThis.Symbol(name), { for: globalThis.Symbol.for, iterator: globalThis.Symbol.iterator })
+    ${bundled()}
+    Symbol.dispose = Symbol('Symbol.dispose')
+    const heap = mem.createHeap({ size: 65536 })
+    const made = [
+      mem.owned(heap, heap.malloc(8)),
+      mem.allocArray(heap, Uint8Array, 8),
+      mem.createArena({ heap, size: 8 }),
+      mem.createPool({ heap, blockSize: 8, count: 1 }),
+    ]
+    const before = heap.stats().liveBlocks
+    for (const each of made) each[Symbol.dispose]()
+    before + ' ' + heap.stats().liveBlocks`
+  expect(runInNewContext(program)).toBe('4 0')
 })

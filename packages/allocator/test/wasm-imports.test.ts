@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import loadWabt from 'wabt'
 import { createHeap, wasmImports } from '../src/index.ts'
-import { refusal } from './support/heaps.ts'
+import { bytesAt, everyScheme, refusal } from './support/heaps.ts'
 
 /** A list of nodes { next, value, data }, where data is a zeroed array that is then lengthened. */
 const LIST = `(module
@@ -67,4 +67,48 @@ test('sizes and pointers with the top bit set are unsigned', async () => {
 
 test('what is no heap is refused', () => {
   expect(() => wasmImports({})).toThrow(refusal('INVALID_ARGUMENT'))
+})
+
+test.each([0, 24, -1])('aligned_alloc(%i, …) gives NULL', async (alignment) => {
+  expect((await instantiate()).aligned(alignment, 48)).toBe(0)
+})
+
+test.each(everyScheme)('every pointer from %s suits max_align_t, and keeps its bytes', (_, scheme) => {
+  const heap = createHeap({ size: 1 << 22, scheme })
+  const used = heap.malloc(100_000)
+  heap.memory.fill(used, 0xff, 100_000)
+  heap.free(used)
+  const c = wasmImports(heap)
+  for (let bytes = 1; bytes < 100; bytes++) {
+    const zeroed = c.calloc(bytes, 1)
+    expect(bytesAt(heap, zeroed, bytes)).toEqual(new Uint8Array(bytes))
+    heap.memory.fill(zeroed, bytes, bytes)
+    const others = [c.malloc(bytes), c.aligned_alloc(4, bytes), c.realloc(0, bytes)]
+    const shrunk = c.realloc(c.realloc(zeroed, 3 * bytes + 40), bytes)
+    expect(bytesAt(heap, shrunk, bytes)).toEqual(new Uint8Array(bytes).fill(bytes))
+    expect([zeroed, shrunk, ...others].filter((pointer) => pointer === 0 || pointer % 16)).toEqual([])
+    expect(c.realloc(shrunk, 1 << 22)).toBe(0)
+  }
+  expect(heap.stats().liveBlocks).toBe(4 * 99)
+})
+
+test('a block that grows a byte at a time seldom moves', () => {
+  const c = wasmImports(createHeap({ size: 1 << 22 }))
+  let [pointer, moves] = [0, 0]
+  for (let bytes = 1; bytes <= 100_000; bytes++) {
+    const next = c.realloc(pointer, bytes)
+    if (next !== pointer) moves++
+    pointer = next
+  }
+  expect(moves).toBeLessThan(60)
+})
+
+test('a memory64 module passes bigints, and gets them back', () => {
+  const heap = createHeap({ size: 4096 })
+  const c = wasmImports(heap)
+  const pointer = c.realloc(c.calloc(2n, 8n), 100n)
+  expect([typeof pointer, c.malloc(-1n), c.malloc(2n ** 32n + 8n)]).toEqual(['bigint', 0n, 0n])
+  expect(() => c.free(pointer + 2n ** 32n)).toThrow(refusal('INVALID_POINTER'))
+  c.free(pointer)
+  expect(heap.stats().liveBlocks).toBe(0)
 })

@@ -2,6 +2,7 @@ import { alignUp } from '../align.ts'
 import { FlatMemory, type Memory } from '../memory.ts'
 import type { Region } from '../region.ts'
 
+/** A page of wasm. */
 const GROWTH_STEP = 65536
 
 /** The most that a buffer can ever hold. */
@@ -27,7 +28,10 @@ export class BufferRegion implements Region {
   acquire(address: number, bytes: number): boolean {
     const needed = address + bytes
     if (needed > this.end) return false
-    return needed <= this.buffer.byteLength || this.grow(Math.min(alignUp(needed, GROWTH_STEP), this.end))
+    if (needed <= this.buffer.byteLength) return true
+    const size = alignUp(needed, GROWTH_STEP)
+    // The buffer of a wasm memory grows only by whole pages, even where that takes it past the region's end.
+    return (size > this.end && this.grow(this.end)) || this.grow(size)
   }
 
   private grow(size: number): boolean {

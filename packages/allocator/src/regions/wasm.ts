@@ -6,7 +6,18 @@ const WASM_PAGE = 65536
 /** The part of a `WebAssembly.Memory` that this package uses, so that its types need no DOM library. */
 export interface WasmMemory {
   readonly buffer: ArrayBufferLike
-  grow(pages: number): number
+  /** A memory64 counts its pages in bigints. */
+  grow(pages: number | bigint): number | bigint
+}
+
+/** Only the error tells a memory64 from a 32-bit memory. */
+function addPages(wasm: WasmMemory, pages: number): void {
+  try {
+    wasm.grow(pages)
+  } catch (error) {
+    if ((error as Error)?.name !== 'TypeError') throw error
+    wasm.grow(BigInt(pages))
+  }
 }
 
 /** A wasm memory from `start` up to `end`, grown on demand. Those addresses are the heap's, whoever grows it. */
@@ -44,7 +55,7 @@ export class WasmRegion implements Region {
 
   private grow(bytes: number): boolean {
     try {
-      this.wasm.grow(Math.ceil(bytes / WASM_PAGE))
+      addPages(this.wasm, Math.ceil(bytes / WASM_PAGE))
       return true
     } catch (error) {
       if (error instanceof RangeError) return false

@@ -1,6 +1,6 @@
 import { alignUp } from '../align.ts'
 import { checkAlignment, checkSize } from '../arguments.ts'
-import { DISPOSE, type Scoped } from '../dispose.ts'
+import { type Scoped, scoped } from '../dispose.ts'
 import { HeapError, show } from '../errors.ts'
 import { ADDRESS_LIMIT, NULL } from '../heap.ts'
 import { checkOptionNames, checkRange } from '../options.ts'
@@ -35,7 +35,7 @@ export function createArena(options: ArenaOptions): Arena {
   const { start } = extent
   const dispose = (): void => extent.dispose()
   let used = 0
-  return {
+  const arena: Omit<Arena, keyof Scoped> = {
     get used() {
       return used
     },
@@ -57,6 +57,6 @@ export function createArena(options: ArenaOptions): Arena {
       used = mark
     },
     dispose,
-    [DISPOSE]: dispose,
   }
+  return scoped(arena, dispose)
 }

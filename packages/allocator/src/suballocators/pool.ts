@@ -1,6 +1,6 @@
 import { alignUp } from '../align.ts'
 import { checkAlignment, invalidPointer, isPointer } from '../arguments.ts'
-import { DISPOSE, type Scoped } from '../dispose.ts'
+import { type Scoped, scoped } from '../dispose.ts'
 import { ADDRESS_LIMIT, NULL } from '../heap.ts'
 import { checkOptionNames, checkRange } from '../options.ts'
 import { Extent, type Placement } from './extent.ts'
@@ -12,13 +12,17 @@ export type PoolOptions = Placement & {
   align?: number
 }
 
-/** Blocks of one size, with no headers. Every call takes constant time. */
+/** Blocks of one size, with no headers. `malloc`, `free` and `reset` take constant time. */
 export interface Pool extends Scoped {
   readonly liveBlocks: number
   /** A block, or `NULL`. The one that was freed last comes first. */
   malloc(): number
   /** `NULL` is a no-op; any other address that starts no live block is refused. */
   free(pointer: number): void
+  /** The live blocks, in address order. Blocks may be freed meanwhile; one that is allocated may or may not come. */
+  pointers(): IterableIterator<number>
+  /** Calls `visit` with each of `pointers()`, and is several times as fast. */
+  forEach(visit: (pointer: number) => void): void
   /** Frees every block. */
   reset(): void
   /** Frees the pool's block, if it is in a heap. Disposing twice does nothing. */
@@ -43,7 +47,7 @@ export function createPool(options: PoolOptions): Pool {
   let touched = 0
   let firstFree = END
   let liveBlocks = 0
-  return {
+  const pool: Omit<Pool, keyof Scoped> = {
     get liveBlocks() {
       return liveBlocks
     },
@@ -66,12 +70,24 @@ export function createPool(options: PoolOptions): Pool {
       firstFree = block
       liveBlocks--
     },
+    *pointers() {
+      for (let block = 0; ; block++) {
+        extent.checkOpen('pool.pointers')
+        if (block >= touched) return
+        if (links[block] === LIVE) yield extent.start + block * stride
+      }
+    },
+    forEach(visit) {
+      extent.checkOpen('pool.forEach')
+      const { start } = extent
+      for (let block = 0; block < touched; block++) if (links[block] === LIVE) visit(start + block * stride)
+    },
     reset() {
       touched = 0
       firstFree = END
       liveBlocks = 0
     },
     dispose,
-    [DISPOSE]: dispose,
   }
+  return scoped(pool, dispose)
 }

@@ -1,6 +1,6 @@
 /** Typed arrays on blocks. A view forgets its place when a wasm memory grows, so each one's block is kept beside it. */
 import { checkSize } from '../arguments.ts'
-import { DISPOSE, type Scoped } from '../dispose.ts'
+import { type Scoped, scoped } from '../dispose.ts'
 import { HeapError, show } from '../errors.ts'
 import { type Heap, NULL } from '../heap.ts'
 
@@ -83,7 +83,7 @@ function viewOf<T extends ArrayBufferView>(block: ArrayBlock): HeapArray<T> {
   const { buffer } = block.heap.memory as unknown as DataView<ArrayBuffer>
   const view = new block.type(buffer, block.pointer, block.length)
   blocks.set(view, block)
-  return Object.defineProperty(view, DISPOSE, { value: () => release(block) }) as HeapArray<T>
+  return scoped(view, () => release(block)) as HeapArray<T>
 }
 
 function blockOf(call: string, array: ArrayBufferView): ArrayBlock {

@@ -1,4 +1,4 @@
-import { DISPOSE, type Scoped } from '../dispose.ts'
+import { type Scoped, scoped } from '../dispose.ts'
 import { HeapError } from '../errors.ts'
 import { type Heap, NULL } from '../heap.ts'
 
@@ -16,13 +16,10 @@ export function owned(heap: Heap, pointer: number): Owned {
   if (pointer === NULL) throw new HeapError('OUT_OF_MEMORY', 'owned: the pointer is NULL: the heap had no room')
   heap.usableSize(pointer)
   let live = true
-  return {
-    pointer,
-    [DISPOSE]() {
-      if (live) heap.free(pointer)
-      live = false
-    },
-  }
+  return scoped({ pointer }, () => {
+    if (live) heap.free(pointer)
+    live = false
+  })
 }
 
 /** Runs `fill` on a new block, and frees the block if the memory fails. */
