@@ -36,8 +36,9 @@ describe('mem compare', () => {
       'compact',
       'doublyLinked',
       'pagePacked',
+      'buddy',
     ])
-    expect(stderr).toContain('firstFit and pageBlocks are left out')
+    expect(stderr).toContain('firstFit, pageBlocks and bestFit are left out')
   })
 
   test('a heap that is too small is told a size that works', () => {

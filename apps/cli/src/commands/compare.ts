@@ -68,7 +68,7 @@ async function compare(args: string[], options: Options): Promise<void> {
 function withoutLongWalks(choices: Choice<Scheme>[], traces: AllocationTrace[]): Choice<Scheme>[] {
   if (traces.every(({ ops, idCount }) => ops.length * idCount <= LONGEST_WALK)) return choices
   const walkers = choices.filter(({ value }) => value.walks)
-  const names = walkers.map(({ name }) => name).join(' and ')
+  const names = new Intl.ListFormat('en-GB').format(walkers.map(({ name }) => name))
   note('hint', `${names} are left out, as they walk their lists and may take minutes: --scheme ${ALL} has them`)
   return choices.filter((choice) => !walkers.includes(choice))
 }

@@ -1,3 +1,5 @@
+import { bestFit } from './best-fit.ts'
+import { buddy } from './buddy.ts'
 import { compact } from './compact.ts'
 import { doublyLinked } from './doubly-linked.ts'
 import { fast } from './fast.ts'
@@ -7,7 +9,7 @@ import { pagePacked } from './page-packed.ts'
 import { tlsf } from './tlsf.ts'
 
 export type { PackedPage, PagePackedHeap } from './page-packed.ts'
-export { compact, doublyLinked, fast, firstFit, pageBlocks, pagePacked, tlsf }
+export { bestFit, buddy, compact, doublyLinked, fast, firstFit, pageBlocks, pagePacked, tlsf }
 
 /** Every general-purpose scheme, by name. */
-export const schemes = { fast, tlsf, compact, firstFit, doublyLinked, pagePacked, pageBlocks } as const
+export const schemes = { fast, tlsf, compact, firstFit, doublyLinked, pagePacked, pageBlocks, bestFit, buddy } as const

@@ -108,7 +108,7 @@ export class BlockList extends Tiling implements Allocator {
   }
 
   /** Tries the free blocks with at least `capacity`, in address order. */
-  private allocateInList(bytes: number, alignment: number, capacity: number): number {
+  protected allocateInList(bytes: number, alignment: number, capacity: number): number {
     const { chain, log } = this
     for (let from = chain.base; ; ) {
       const address = chain.firstFit(log.memory, from, capacity)
@@ -127,7 +127,7 @@ export class BlockList extends Tiling implements Allocator {
   }
 
   /** Takes a block from the free space `address`…`to`, which may be lengthened as far as `most`. */
-  private carve(address: number, to: number, most: number, bytes: number, alignment: number): number {
+  protected carve(address: number, to: number, most: number, bytes: number, alignment: number): number {
     const { layout } = this
     const pointer = layout.place(address, bytes, alignment)
     if (pointer + bytes > most) return NULL
