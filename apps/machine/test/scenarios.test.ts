@@ -1,8 +1,8 @@
 import { runScenarios, scenarios } from '@mem/harness'
 import { memorySwap } from '@mem/pager'
 import { describe, expect, test } from 'vitest'
-import { createMachine } from '../src/index.ts'
-import { MB, open, PRIVATE } from './support.ts'
+import { createMachine, presets } from '../src/index.ts'
+import { MB, open } from './support.ts'
 
 const MEMGRIND = { maximization: 18, saturation: 20 }
 
@@ -32,7 +32,7 @@ const EXACT = {
   compact: { [MEMGRIND.maximization]: '8,388,608 bytes', [MEMGRIND.saturation]: '515,072 one-byte blocks' },
 }
 
-describe.each(PRIVATE)('%s', (preset) => {
+describe.each(Object.keys(presets))('%s', (preset) => {
   const machine = createMachine({ preset })
   machine.close()
   // The long loops run in full on `paged`, whose figures they are.
@@ -48,12 +48,18 @@ describe.each(PRIVATE)('%s', (preset) => {
   })
 })
 
-test('the thread limit is for paged alone, and compact runs only memgrind', () => {
-  const counts = PRIVATE.map((preset) => {
+test('the thread limit is for paged alone, compact runs only memgrind, and posix nothing about private memory', () => {
+  const counts = Object.keys(presets).map((preset) => {
     const { geometry } = open({ preset })
     return scenarios.filter(({ appliesTo }) => appliesTo(geometry)).length
   })
-  expect(counts).toEqual([21, 22, 21, 21, 6])
+  expect(counts).toEqual([21, 22, 21, 21, 6, 11])
+})
+
+test('a posix machine that is small enough to fill runs memgrind too', () => {
+  const create = () => createMachine({ preset: 'posix', memory: 8 * MB, swap: 2 * MB })
+  const results = [...runScenarios(create, { only: [17, 18, 19, 20, 21, 22] })]
+  expect(results.map(({ passed, detail }) => passed || detail)).toEqual(Array(6).fill(true))
 })
 
 test('expectations follow the geometry', () => {

@@ -1,6 +1,7 @@
 /** Scenarios 7 to 12 and 15, in which threads compete for memory and swap. */
 import { NULL } from '@mem/allocator'
 import { Barrier, type Operation, spawn, yieldNow } from '@mem/threads'
+import { hasPrivatePages, leakedPages } from './machine.ts'
 import { allocateEach, exactFit, granted, looseFit, manyMedium, repeatLarge, sixSmall, tenLarge } from './one-thread.ts'
 import { figure, MB, type Script, type Stage } from './scenario.ts'
 
@@ -18,7 +19,7 @@ export function* together(count: number, body: (index: number) => Operation<numb
 }
 
 function leftOver({ machine }: Stage): string {
-  const { heldPages, liveBlocks } = machine.stats()
+  const [heldPages, { liveBlocks }] = [leakedPages(machine), machine.stats()]
   return heldPages + liveBlocks === 0 ? 'all is back' : `${heldPages} pages and ${liveBlocks} blocks leak`
 }
 
@@ -29,6 +30,7 @@ function holders({ layout }: Stage): number {
 
 export const oneAfterAnother: Script = {
   name: 'six threads take 5 MB in turn',
+  appliesTo: hasPrivatePages,
   expect: (stage) => granted(holders(stage) && FEW, FEW),
   *play({ filler }) {
     let count = 0
@@ -121,6 +123,7 @@ export const churn: Script = {
 
 export const tinyBlocks: Script = {
   name: '31 threads allocate 1 byte 200 times',
+  appliesTo: hasPrivatePages,
   expect({ layout }) {
     const kept = Math.min(layout.fit(1, layout.totalPages), MANY * ROUNDS)
     return `freeing: ${granted(MANY * ROUNDS, MANY * ROUNDS)}; keeping: ${granted(kept, MANY * ROUNDS)}; all is back`
@@ -158,6 +161,7 @@ const MIXED_ROUNDS = 10
 
 export const mixed: Script = {
   name: 'main and threads mix the above',
+  appliesTo: hasPrivatePages,
   expect: () => `${GROUPS.flat().length} outcomes as before`,
   *play(whole) {
     const stage = { ...whole, maxRounds: Math.min(whole.maxRounds, MIXED_ROUNDS) }
@@ -182,6 +186,7 @@ const TURNS = 2
 
 export const allFull: Script = {
   name: 'memory and swap both full',
+  appliesTo: hasPrivatePages,
   expect: ({ layout }) => `${figure(layout.totalPages)} pages held; intact; 0 more granted`,
   *play({ machine, layout, filler }) {
     const { pageSize, headerSize, threadPages } = layout.geometry

@@ -1,6 +1,6 @@
 /** Allocates blocks that are filled with bytes of their own, and checks those before a block is freed. */
 import { NULL } from '@mem/allocator'
-import type { ScenarioHeap } from './scenario.ts'
+import type { ScenarioHeap } from './machine.ts'
 
 export interface Filled {
   readonly pointer: number

@@ -1,3 +1,4 @@
+export type { ScenarioGeometry, ScenarioHeap, ScenarioMachine } from './machine.ts'
 export {
   type MemgrindResult,
   runMemgrind,
@@ -7,4 +8,3 @@ export {
   type ScenarioResult,
   scenarios,
 } from './run.ts'
-export type { ScenarioGeometry, ScenarioHeap, ScenarioMachine } from './scenario.ts'

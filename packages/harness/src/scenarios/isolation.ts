@@ -2,6 +2,7 @@
 import { NULL } from '@mem/allocator'
 import { Barrier, Mutex, spawn, yieldNow } from '@mem/threads'
 import { together } from './capacity.ts'
+import { hasPrivatePages, type ScenarioGeometry } from './machine.ts'
 import type { Script } from './scenario.ts'
 
 const WORKERS = 4
@@ -13,9 +14,14 @@ function codeOf(error: unknown): unknown {
   return (error as { code?: unknown } | undefined)?.code
 }
 
+/** Where no pages are set aside for sharing, there is no limit to report. */
+function limit({ sharedPages }: ScenarioGeometry, pages: number): string {
+  return sharedPages > 0 ? `; NULL after ${pages} pages` : ''
+}
+
 export const sharing: Script = {
   name: 'a shared counter under a mutex',
-  expect: ({ layout }) => `the counter is ${WORKERS * UPDATES}; NULL after ${layout.geometry.sharedPages} pages`,
+  expect: ({ layout }) => `the counter is ${WORKERS * UPDATES}${limit(layout.geometry, layout.geometry.sharedPages)}`,
   *play({ machine }) {
     const { memory, geometry } = machine
     const counter = yield* together(1, function* () {
@@ -40,12 +46,13 @@ export const sharing: Script = {
       machine.shalloc(geometry.pageSize - HEADER_ROOM),
     )
     for (const pointer of pages) machine.free(pointer)
-    return `the counter is ${total}; NULL after ${pages.indexOf(NULL)} pages`
+    return `the counter is ${total}${limit(geometry, pages.indexOf(NULL))}`
   },
 }
 
 export const trespass: Script = {
   name: "a thread frees and reads another's pointer",
+  appliesTo: hasPrivatePages,
   expect: () => "the free is refused; the read is a SegmentationFault; the owner's bytes are intact",
   *play({ machine, filler }) {
     const block = filler.demand(100)

@@ -1,5 +1,5 @@
 /** Works out, from a machine's geometry alone, how many blocks fit and where they land. */
-import type { ScenarioGeometry } from './scenario.ts'
+import type { ScenarioGeometry } from './machine.ts'
 
 /** The largest requests that `compact` serves with a header of one byte, and of two. */
 const COMPACT_LIMITS = [30, 8189]

@@ -1,17 +1,26 @@
 /** The six memgrind tests, for any heap. */
 import { type Filled, Filler } from './filler.ts'
 import type { Layout } from './layout.ts'
-import { figure, judge, type Outcome, type ScenarioHeap } from './scenario.ts'
+import type { ScenarioGeometry, ScenarioHeap } from './machine.ts'
+import { figure, judge, MB, type Outcome } from './scenario.ts'
 
 const LARGE_BLOCKS = 9216
 const LARGE_BYTES = 1024
 /** Where blocks are padded, slabs and the ends of regions may cost this share of the 1-byte blocks. */
 const PADDING_LOSS = 0.01
+/** A heap for all threads is as large as the address space unless it is told otherwise, and takes too long to fill. */
+const LARGEST_SHARED_HEAP = 64 * MB
 
 export interface MemgrindTest {
   readonly name: string
+  /** By default, to every machine whose heap can be filled. */
+  appliesTo?(geometry: ScenarioGeometry): boolean
   /** Without a layout, only what holds of every heap is expected. */
   run(heap: ScenarioHeap, layout?: Layout): Outcome
+}
+
+export function canBeFilled({ privateHeaps, threadPages, pageSize }: ScenarioGeometry): boolean {
+  return privateHeaps !== false || threadPages * pageSize <= LARGEST_SHARED_HEAP
 }
 
 /** Doubles from 1 byte until `NULL`, then halves until success. */
@@ -47,6 +56,7 @@ function wholeAgain(filler: Filler, bytes: number): string {
 export const memgrindTests: MemgrindTest[] = [
   {
     name: 'consistency',
+    appliesTo: () => true,
     run: (heap) =>
       judge('the same address', () => {
         const filler = new Filler(heap)

@@ -4,17 +4,10 @@ import { allAtOnce, allFull, churn, faultBack, mixed, oneAfterAnother, tinyBlock
 import { Filler } from './filler.ts'
 import { sharing, threadLimit, trespass } from './isolation.ts'
 import { Layout } from './layout.ts'
-import { memgrindTests } from './memgrind.ts'
+import { hasPaging, leakedPages, type ScenarioGeometry, type ScenarioHeap, type ScenarioMachine } from './machine.ts'
+import { canBeFilled, memgrindTests } from './memgrind.ts'
 import { exactFit, looseFit, manyMedium, repeatLarge, sixSmall, tenLarge } from './one-thread.ts'
-import {
-  judge,
-  type Outcome,
-  type ScenarioGeometry,
-  type ScenarioHeap,
-  type ScenarioMachine,
-  type Script,
-  type Stage,
-} from './scenario.ts'
+import { judge, type Outcome, type Script, type Stage } from './scenario.ts'
 
 export interface Scenario {
   readonly number: number
@@ -59,8 +52,7 @@ function scriptEntry(script: Script, index: number): Entry {
     )
   const takes = [{ name, play: inMain }]
   if (ALONE.includes(script)) takes.push({ name: `${name}, in a thread`, play: inThread })
-  const appliesTo = script.appliesTo ?? ((geometry: ScenarioGeometry) => geometry.placement !== 'none')
-  return { number: index + 1, name: script.name, appliesTo, takes }
+  return { number: index + 1, name: script.name, appliesTo: script.appliesTo ?? hasPaging, takes }
 }
 
 const ENTRIES: Entry[] = [
@@ -71,7 +63,12 @@ const ENTRIES: Entry[] = [
       machine.run(function* () {
         return test.run(machine, layout)
       })
-    return { number: SCRIPTS.length + index + 1, name, appliesTo: () => true, takes: [{ name, play }] }
+    return {
+      number: SCRIPTS.length + index + 1,
+      name,
+      appliesTo: test.appliesTo ?? canBeFilled,
+      takes: [{ name, play }],
+    }
   }),
 ]
 
@@ -116,7 +113,7 @@ export function runMemgrind(create: () => ScenarioHeap): MemgrindResult[] {
 function audit(machine: ScenarioMachine, outcome: Outcome): Outcome {
   const { passed, observed } = judge('0 pages leak', () => {
     machine.check()
-    return `${machine.stats().heldPages} pages leak`
+    return `${leakedPages(machine)} pages leak`
   })
   return passed ? outcome : { ...outcome, passed, observed: `${outcome.observed}; then ${observed}` }
 }

@@ -1,42 +1,8 @@
-/** What a scenario is, and what it needs of a machine. */
-import type { Memory } from '@mem/allocator'
+/** What a scenario is. */
 import type { Operation } from '@mem/threads'
 import type { Filler } from './filler.ts'
 import type { Layout } from './layout.ts'
-
-/** What memgrind needs of a heap. A `Heap` has it, and so has a machine. */
-export interface ScenarioHeap {
-  readonly memory: Memory
-  malloc(bytes: number): number
-  free(pointer: number): void
-}
-
-/** The figures from which a machine's outcomes follow. */
-export interface ScenarioGeometry {
-  readonly preset: string
-  readonly scheme: string
-  readonly placement: 'any' | 'same' | 'front' | 'none'
-  readonly pageSize: number
-  readonly kernelBytes: number
-  readonly userFrames: number
-  readonly swapSlots: number
-  readonly sharedPages: number
-  readonly threadPages: number
-  readonly maxThreads: number
-  readonly align: number
-  readonly headerSize: number
-  readonly smallestBlock: number
-}
-
-/** The part of a machine of `@mem/machine` that the scenarios use. */
-export interface ScenarioMachine extends ScenarioHeap {
-  readonly geometry: ScenarioGeometry
-  run<T>(main: () => Operation<T>): T
-  shalloc(bytes: number): number
-  stats(): { swapIns: number; heldPages: number; liveBlocks: number; kernelBytes: number }
-  check(): void
-  close(): void
-}
+import type { ScenarioGeometry, ScenarioMachine } from './machine.ts'
 
 export interface Outcome {
   passed: boolean
