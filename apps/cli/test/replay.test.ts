@@ -57,7 +57,7 @@ test('a page trace is refused by name, and skipped with a warning in a folder', 
   expect(mem(['replay', 'mixed'], { cwd })).toMatchObject({ status: 0, stderr: expect.stringContaining('skipped') })
 })
 
-test.each(['paged', 'contiguous', 'blocks', 'compact'])(
+test.each(['paged', 'contiguous', 'blocks', 'compact', 'posix'])(
   'replays a valgrind log twice over on the %s preset',
   (preset) => {
     const { status, stdout } = mem(['replay', 'cpp.valgrind.log', 'cpp.valgrind.log', '--preset', preset], {

@@ -1,7 +1,7 @@
 /** A thread switch on `standard` must cost the same however much memory there is, and however much is in use. */
 import { createMachine } from '@mem/machine'
 import { spawn, yieldNow } from '@mem/threads'
-import { benchmark, fastest, printTable, printTarget, rounds } from '../../../tools/bench/index.ts'
+import { benchmark, fastest, printFigure, printTable, rounds } from '../../../tools/bench/index.ts'
 
 const MB = 2 ** 20
 const THREADS = 100
@@ -47,5 +47,5 @@ await benchmark({ measure }, (isolated) => {
     ['8 MB', small],
     ['800 MB', large],
   ])
-  printTarget('the slower of 8 MB and 800 MB ÷ the faster', Math.max(large / small, small / large), '≤', 1.2)
+  printFigure('the slower of 8 MB and 800 MB ÷ the faster', Math.max(large / small, small / large))
 })

@@ -40,12 +40,11 @@ export class RegionHeap implements MachineHeap {
   constructor(
     private readonly region: HeapRegion,
     private readonly scheme: Scheme,
-    private readonly align = scheme.align,
   ) {}
 
   /** The scheme's own heap. Throws if the region has no room for its tables. */
   open(): Heap {
-    this.heap ??= createHeap({ region: this.region, scheme: this.scheme, align: this.align })
+    this.heap ??= createHeap({ region: this.region, scheme: this.scheme })
     return this.heap
   }
 
@@ -121,15 +120,15 @@ export class RegionHeap implements MachineHeap {
 }
 
 /** A heap over the addresses from `start` up to `end`, which are always in RAM. */
-export function fixedHeap(memory: Memory, start: number, end: number, scheme: Scheme, align?: number): RegionHeap {
+export function fixedHeap(memory: Memory, start: number, end: number, scheme: Scheme): RegionHeap {
   const acquire = (address: number, bytes: number) => address + bytes <= end
   const holds = (pointer: number) => pointer >= start && pointer < end
-  return new RegionHeap({ memory, start, end, pageSize: PAGE_SIZE, acquire, holds }, scheme, align)
+  return new RegionHeap({ memory, start, end, pageSize: PAGE_SIZE, acquire, holds }, scheme)
 }
 
 /** The block that a scheme makes of one byte, in a heap made for the purpose. */
-export function smallestBlockOf(scheme: Scheme, align?: number): Pick<Block, 'headerSize' | 'size'> {
-  const heap = fixedHeap(new FlatMemory(new ArrayBuffer(MB)), PAGE_SIZE, MB, scheme, align)
+export function smallestBlockOf(scheme: Scheme): Pick<Block, 'headerSize' | 'size'> {
+  const heap = fixedHeap(new FlatMemory(new ArrayBuffer(MB)), PAGE_SIZE, MB, scheme)
   heap.malloc(1)
   return heap.blocks().find(({ free }) => !free) ?? { headerSize: 0, size: MB }
 }

@@ -17,6 +17,8 @@ export interface MachineOptions extends Pick<RunOptions, 'scheduling' | 'quantum
   swap?: number | SwapStore
   /** The scheme of the threads' heaps. */
   scheme?: Scheme | keyof typeof schemes
+  /** Every block of those heaps is at a multiple of this power of two, up to a page, and of the scheme's own. */
+  align?: number
   eviction?: EvictionPolicy | keyof typeof evictionPolicies
 }
 
@@ -30,7 +32,7 @@ export interface Choices {
   runOptions: RunOptions
 }
 
-const OPTIONS = ['preset', 'memory', 'swap', 'scheme', 'eviction', 'scheduling', 'quantum', 'seed']
+const OPTIONS = ['preset', 'memory', 'swap', 'scheme', 'align', 'eviction', 'scheduling', 'quantum', 'seed']
 
 export function choose(options: MachineOptions): Choices {
   if (typeof options !== 'object' || options === null)
@@ -40,14 +42,14 @@ export function choose(options: MachineOptions): Choices {
   }
   const { preset: name = 'standard', scheduling, quantum, seed } = options
   const preset = named('preset', name, presetTable)
-  const { memory = preset.memory, scheme = preset.scheme } = options
+  const { memory = preset.memory, scheme = preset.scheme, align = preset.align ?? 1 } = options
   const swap = override(preset, 'swap', options.swap, preset.swap)
   const eviction = override(preset, 'eviction', options.eviction, preset.eviction)
   return {
     preset,
     memory: wholePages(memory),
     swap: swap === undefined ? 0 : isStore(swap) ? swap : size('swap', swap, Number.MAX_SAFE_INTEGER),
-    scheme: part<Scheme>('scheme', scheme, schemes),
+    scheme: aligned(part<Scheme>('scheme', scheme, schemes), align),
     eviction: eviction === undefined ? undefined : part('eviction', eviction, evictionPolicies),
     runOptions: checkRunOptions({ scheduling, quantum, seed }),
   }
@@ -68,6 +70,14 @@ function named<T>(option: string, name: unknown, table: Record<string, T>): T {
 /** A part, given as itself or by its name. */
 function part<T extends { create: unknown }>(option: string, given: T | string, table: Record<string, T>): T {
   return typeof (given as T | null)?.create === 'function' ? (given as T) : named(option, given, table)
+}
+
+/** `scheme`, with an alignment of at least `align`. */
+function aligned(scheme: Scheme, align: number): Scheme {
+  if (!Number.isInteger(align) || align < 1 || align > PAGE_SIZE || (align & (align - 1)) !== 0) {
+    refuseOptions(`align must be a power of two from 1 to ${PAGE_SIZE}, not ${describe(align)}`)
+  }
+  return align > scheme.align ? { name: scheme.name, align, create: scheme.create.bind(scheme) } : scheme
 }
 
 function wholePages(memory: number | Uint8Array): number | Uint8Array {

@@ -28,6 +28,10 @@ test.each([
   [{ swap: -1 }, /swap must be a store, or/],
   [{ swap: null }, /swap must be a store, or/],
   [{ scheme: 'slow' }, /scheme must be one of fast/],
+  [{ align: 24 }, /align must be a power of two/],
+  [{ memory: new Uint8Array(100) }, /needs a memory of 20480 bytes/],
+  [{ memory: new Uint8Array(MB).subarray(1) }, /multiple of 8/],
+  [{ memory: new Int32Array(MB) }, /or a Uint8Array/],
   [{ eviction: {} }, /eviction must be one of/],
   [{ scheduling: 'fair' }, /scheduling must be one of/],
   [{ quantum: -1 }, /quantum/],
@@ -36,6 +40,7 @@ test.each([
   [{ preset: 'contiguous', eviction: 'lru' }, /takes no eviction, because/],
   [{ preset: 'blocks', eviction: 'lru' }, /own address/],
   [{ preset: 'blocks', scheme: fast }, /needs pageBlocks/],
+  [{ preset: 'blocks', scheme: { ...fast, name: 'pageBlocks' } }, /share pages/],
   [{ preset: 'compact', swap: MB }, /no paging/],
   [{ preset: 'compact', eviction: lru }, /no paging/],
   ['paged', /must be an object/],
@@ -50,7 +55,9 @@ test.each([
   ['paged', 'fast'],
   ['contiguous', 'tlsf'],
   ['blocks', checked(pageBlocks)],
+  ['blocks', { ...pageBlocks, name: 'mine' }],
   ['compact', 'firstFit'],
+  ['posix', 'tlsf'],
 ])('%s takes another scheme', (preset, scheme) => {
   const machine = open({ preset, scheme })
   expect(machine.geometry.scheme).toBe(scheme.name ?? scheme)
@@ -58,6 +65,14 @@ test.each([
     expect(holdsOnly(machine, filled(machine, MB, 1), MB, 1)).toBe(true)
     machine.check()
   })
+})
+
+test.each(Object.keys(presets))('%s aligns its blocks as it is told to', (preset) => {
+  const machine = open({ preset, align: 64 })
+  const pointers = machine.run(function* () {
+    return [1, 3, 100, MB].flatMap((bytes) => [machine.malloc(bytes), machine.realloc(machine.malloc(5), bytes)])
+  })
+  expect([machine.geometry.align, pointers.filter((pointer) => pointer === 0 || pointer % 64)]).toEqual([64, []])
 })
 
 test('each eviction policy is really used', () => {

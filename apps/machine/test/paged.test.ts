@@ -1,3 +1,4 @@
+import { checked, pagePacked } from '@mem/allocator'
 import { Barrier, spawn, yieldNow } from '@mem/threads'
 import { expect, test } from 'vitest'
 import { LIBREQ, NULL, THREADREQ } from '../src/index.ts'
@@ -51,6 +52,20 @@ test('the two tables say who has what', () => {
     ])
   })
   expect(thrown(open().pageTables).code).toBe('UNSUPPORTED')
+})
+
+test.each([checked(pagePacked), { ...pagePacked, name: 'mine' }, 'tlsf'])('they do with any scheme: %$', (scheme) => {
+  const machine = open({ preset: 'paged', scheme })
+  machine.run(function* () {
+    for (const bytes of [1000, 1000, 6000]) machine.malloc(bytes)
+    const { threads, global } = machine.pageTables()
+    const pages = machine.pages().map(({ page }) => page)
+    expect(threads[0].pages.map(({ page }) => page)).toEqual(pages)
+    expect(global.filter(({ owner }) => owner === 0).map(({ page }) => page)).toEqual(pages)
+    expect(global[pages.at(-1) - FIRST_PAGE].liveBlocks).toBeLessThanOrEqual(1)
+    expect(Math.max(...global.map(({ liveBlocks }) => liveBlocks))).toBeGreaterThanOrEqual(2)
+    expect(Math.max(...threads[0].pages.map(({ largestFree }) => largestFree))).toBeGreaterThan(1000)
+  })
 })
 
 test('page n lives in frame n alone, so two threads take turns at one address', () => {

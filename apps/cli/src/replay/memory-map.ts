@@ -68,7 +68,7 @@ export class MemoryMap {
       return use === 'free' ? [] : { start: frame, pages: 1, mark: use === 'private' ? threadMark(owner) : MARKS[use] }
     })
     const swap = machine.swapExtents().map(({ offset, size, owner }) => {
-      return { start: offset / pageSize, pages: size / pageSize, mark: threadMark(owner) }
+      return { start: offset / pageSize, pages: size / pageSize, mark: owner < 0 ? MARKS.shared : threadMark(owner) }
     })
     this.snapshot = { liveBytes: this.liveBytes, memory, swap }
   }

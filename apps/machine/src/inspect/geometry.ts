@@ -6,10 +6,9 @@ import type { Geometry } from './types.ts'
 
 export function geometryOf({ preset, scheme, eviction }: Choices, system: System): Geometry {
   const { ram, kernel } = system
-  const align = Math.max(scheme.align, system.align ?? 1)
   let smallest: ReturnType<typeof smallestBlockOf> | undefined
   const measured = () => {
-    smallest ??= smallestBlockOf(scheme, align)
+    smallest ??= smallestBlockOf(scheme)
     return smallest
   }
   return Object.freeze({
@@ -24,7 +23,7 @@ export function geometryOf({ preset, scheme, eviction }: Choices, system: System
     threadPages: system.threadPages,
     maxThreads: kernel?.maxThreads ?? Number.POSITIVE_INFINITY,
     privateHeaps: system.createContext !== undefined,
-    align,
+    align: scheme.align,
     get headerSize() {
       return measured().headerSize
     },

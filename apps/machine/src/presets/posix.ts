@@ -22,7 +22,7 @@ import { PagedRam, pagesOf } from '../ram/paged.ts'
 import type { Preset } from './preset.ts'
 
 /** That of C's `max_align_t`. */
-const ALIGN = 16
+const MAX_ALIGN = 16
 const END_PAGE = ADDRESS_LIMIT / PAGE_SIZE
 
 export const posix: Preset = {
@@ -31,15 +31,15 @@ export const posix: Preset = {
   memory: 256 * MB,
   swap: ADDRESS_LIMIT,
   scheme: fast,
+  align: MAX_ALIGN,
   eviction: defaultEviction,
   build(settings) {
     const ram = new PagedRam(settings, { placement: 'any', addresses: ADDRESS_LIMIT, sharedFrames: 0 })
     const map = new MemoryMap(ram.sharedSpace, ram.sharedPages)
     return {
       ram,
-      sharedHeap: new RegionHeap(map, settings.scheme, ALIGN),
+      sharedHeap: new RegionHeap(map, settings.scheme),
       threadPages: Math.min(ram.geometry.userFrames + ram.geometry.swapSlots, END_PAGE - NULL_PAGES),
-      align: ALIGN,
       ownerOf: () => NONE,
       heldPages: () => ram.pager.stats().heldPages,
       pages: () => pagesOf(ram.sharedSpace, () => NONE),

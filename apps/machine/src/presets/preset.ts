@@ -12,6 +12,7 @@ export interface Preset {
   /** The defaults. A preset that has no `swap` or no `eviction` refuses that option, for the reason given. */
   readonly memory: number
   readonly scheme: Scheme
+  readonly align?: number
   readonly swap: number | Refusal
   readonly eviction: EvictionPolicy | Refusal
   build(settings: Settings): System
@@ -33,8 +34,6 @@ export interface System {
   readonly sharedHeap: MachineHeap
   /** The most pages that one thread can hold. */
   readonly threadPages: number
-  /** The least alignment of a block, where the preset asks for more than a scheme may. */
-  readonly align?: number
   readonly kernel?: Kernel
   /** Gives a new thread its memory, or throws to refuse it. Without this, all threads use the shared heap. */
   createContext?(thread: number): Context

@@ -1,10 +1,10 @@
 /** The worker: the only place where the packages run. The page starts one for each job, and ends it to cancel. */
 import { schemes } from '@mem/allocator'
 import { pagePolicies, scenarios, type Trace } from '@mem/harness'
-import { createMachine, presets } from '@mem/machine'
+import { presets } from '@mem/machine'
 import { expose, proxy } from 'comlink'
 import { HeapJob } from './heap/job.ts'
-import { MachineJob } from './machine/job.ts'
+import { createDrawableMachine, MachineJob } from './machine/job.ts'
 import { PoliciesJob } from './policies.ts'
 import { read, type Source } from './sources.ts'
 
@@ -16,7 +16,7 @@ export interface Catalogue {
 }
 
 function scenariosOf(preset: string): { number: number; name: string }[] {
-  const machine = createMachine({ preset: preset as keyof typeof presets })
+  const machine = createDrawableMachine(preset)
   const applying = scenarios.filter((scenario) => scenario.appliesTo(machine.geometry))
   machine.close()
   return applying.map(({ number, name }) => ({ number, name }))

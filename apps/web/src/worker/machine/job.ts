@@ -1,5 +1,5 @@
 import { replayOnMachine, runScenarios } from '@mem/harness'
-import { createMachine, type Geometry, type PresetName } from '@mem/machine'
+import { createMachine, type Geometry, type Machine, type PresetName, presets } from '@mem/machine'
 import { count, plural } from '../../ui/format.ts'
 import { read, type Source } from '../sources.ts'
 import { type History, type Moment, Recorder } from './recorder.ts'
@@ -18,6 +18,14 @@ export interface MachineRun extends History {
 }
 
 const REPORT_MS = 150
+const MB = 2 ** 20
+
+/** The preset as it comes or, if it has too many frames and slots to draw, at the size of the others. */
+export function createDrawableMachine(name: string, memory?: number): Machine {
+  const preset = name as PresetName
+  const tooLarge = presets[preset].memory > 16 * MB
+  return createMachine(tooLarge ? { preset, memory: memory ?? 8 * MB, swap: 16 * MB } : { preset, memory })
+}
 
 /** One run of a machine, recorded to its end. */
 export class MachineJob {
@@ -26,7 +34,7 @@ export class MachineJob {
   async run({ preset, memory, work }: MachineRequest, report: (events: number) => void): Promise<MachineRun> {
     let due = 0
     const create = (): Recorder['machine'] => {
-      const machine = createMachine({ preset: preset as PresetName, memory })
+      const machine = createDrawableMachine(preset, memory)
       this.recorder = new Recorder(machine, (time) => {
         if (performance.now() < due) return
         due = performance.now() + REPORT_MS

@@ -88,7 +88,8 @@ export class Recorder {
       this.switchTimes.push(this.time)
       this.switchThreads.push(thread)
     }
-    const history = this.historyOf(thread)
+    // A fault on a page that no thread owns is the running thread's.
+    const history = this.historyOf(thread < 0 ? this.running : thread)
     if (type === 'fault') {
       const index = Math.floor(this.time / this.stride)
       history.faults[index] = (history.faults[index] ?? 0) + 1
@@ -134,7 +135,7 @@ export class Recorder {
     })
     const slots = new Int32Array(swapSlots).fill(FREE)
     for (const { offset, size, owner } of machine.swapExtents()) {
-      slots.fill(owner, offset / pageSize, (offset + size) / pageSize)
+      slots.fill(owner < 0 ? SHARED : owner, offset / pageSize, (offset + size) / pageSize)
     }
     const alive = machine.threads().some(({ id }) => id === running)
     const pageTable = tabulate(alive ? machine.pages(running) : [], pageSize)
