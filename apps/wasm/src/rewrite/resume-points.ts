@@ -4,7 +4,7 @@
  * WebAssembly can branch only to the end of a block. So the code before each point, and before each block, loop or
  * `if` that holds one, is made to end a new block, which the operand stack gets past by way of locals.
  */
-import { type Body, Instruction, opensLabel } from '../binary/code.ts'
+import { type Body, closesLabel, Instruction, opensLabel } from '../binary/code.ts'
 import { OP } from '../binary/opcodes.ts'
 import { OperandStack } from '../binary/operand-stack.ts'
 import { type ValueType, VOID } from '../binary/types.ts'
@@ -25,12 +25,6 @@ export interface Stop {
 
 /** The stops of each arm, by the instruction that starts it: a label or an `else`. */
 export type Stops = Map<Instruction, Stop[]>
-
-const UNRESUMABLE: Record<number, string> = {
-  [OP.try]: 'exceptions together with threads',
-  [OP.returnCall]: 'tail calls together with threads',
-  [OP.returnCallIndirect]: 'tail calls together with threads',
-}
 
 export function splitAtPoints(body: Body, points: ReadonlySet<Instruction>): Stops {
   const holders = labelsAround(body, points)
@@ -65,7 +59,7 @@ export function splitAtPoints(body: Body, points: ReadonlySet<Instruction>): Sto
 
   for (const instruction of body.code) {
     const { op, type } = instruction
-    if (op in UNRESUMABLE) unsupported(UNRESUMABLE[op])
+    if (op === OP.returnCall || op === OP.returnCallIndirect) unsupported('tail calls together with threads')
     if (points.has(instruction) || holders.has(instruction)) {
       if (opensLabel(op) && type.params.length > 0) unsupported('blocks with parameters together with threads')
       const atTop = code.length === 0 || code.at(-1) === arm
@@ -95,7 +89,7 @@ export function splitAtPoints(body: Body, points: ReadonlySet<Instruction>): Sto
     if (op === OP.else) {
       inner.stop.lastBeforeElse = count
       arm = instruction
-    } else if (op === OP.end) {
+    } else if (closesLabel(op)) {
       open.pop()
       inner.stop.last = count
       arm = inner.arm
@@ -106,15 +100,20 @@ export function splitAtPoints(body: Body, points: ReadonlySet<Instruction>): Sto
   return stops
 }
 
-/** The blocks, loops and `if`s that hold a point. */
+/** The labels that hold a point. */
 function labelsAround({ code }: Body, points: ReadonlySet<Instruction>): Set<Instruction> {
   const holders = new Set<Instruction>()
   const open: Instruction[] = []
   for (const instruction of code) {
     if (opensLabel(instruction.op)) open.push(instruction)
-    else if (instruction.op === OP.end) open.pop()
+    else if (instruction.op === OP.catch || instruction.op === OP.catchAll) open[open.length - 1] = instruction
+    else if (closesLabel(instruction.op)) open.pop()
     else if (points.has(instruction)) {
-      for (let depth = open.length - 1; depth >= 0 && !holders.has(open[depth]); depth--) holders.add(open[depth])
+      for (let depth = open.length - 1; depth >= 0 && !holders.has(open[depth]); depth--) {
+        // Nothing can branch into a handler.
+        if (!opensLabel(open[depth].op)) unsupported('a thread switch inside an exception handler')
+        holders.add(open[depth])
+      }
     }
   }
   return holders
