@@ -1,5 +1,7 @@
 /** WASI's host in Node: the process's own standard streams, its CPU time, and the computer's files. */
 import { readFileSync } from 'node:fs'
+import { Socket } from 'node:net'
+import { isatty, ReadStream } from 'node:tty'
 import { CLOCK, FILETYPE } from './abi.ts'
 import type { HostFile, WasiHost } from './host.ts'
 import { nodeFile } from './node-file.ts'
@@ -12,14 +14,31 @@ function stdio(fd: 0 | 1 | 2): HostFile {
   if (fd !== 0) return { read, write, stat, isTerminal, sync }
   return {
     read(into, position, wait) {
-      // Node makes a pipe or a terminal non-blocking when it first wraps it in a stream, and restores it at exit.
-      if (!wait) void process.stdin
+      if (!wait) makeStdinNonBlocking()
       return read(into, position, wait)
     },
     write,
     stat,
     isTerminal,
     tell: () => (stat().filetype === FILETYPE.regular ? offsetOfStdin() : undefined),
+  }
+}
+
+let stdinBlocks = true
+
+/**
+ * Node has no `fcntl`, but it makes a pipe or a terminal non-blocking when it wraps it in a stream, even in a worker.
+ * It never closes descriptor 0, and restores its flags at exit.
+ */
+function makeStdinNonBlocking(): void {
+  if (!stdinBlocks) return
+  stdinBlocks = false
+  const pipe = { fd: 0, readable: true, writable: false, pauseOnCreate: true }
+  try {
+    const stream = isatty(0) ? new ReadStream(0) : new Socket(pipe)
+    stream.destroy()
+  } catch {
+    // It is a file, which never blocks, or has been wrapped already.
   }
 }
 

@@ -27,28 +27,34 @@ function writeChild(program) {
 
 const shell = (command) => spawnSync('sh', ['-c', command], { encoding: 'utf8', maxBuffer: 1 << 26 })
 
-test('input that comes late is waited for, and can be polled', async () => {
-  writeChild(({ poll, read, write, call }) => {
-    const early = poll({ fd: 0 }, { ns: 20_000_000n })
-    call('fd_fdstat_set_flags', 0, 4)
-    try {
-      read(0)
-    } catch (error) {
-      write(1, `${early} ${error.message}`)
-    }
-    call('fd_fdstat_set_flags', 0, 0)
-    write(1, read(0))
-    write(1, JSON.stringify([poll({ fd: 0 }, { ns: 10n ** 11n }), read(0), read(0)]))
-  })
-  const child = spawn(process.execPath, ['child.cjs'])
-  const next = async () => String((await once(child.stdout, 'data'))[0])
-  expect(await next()).toBe('1 AGAIN')
-  await setTimeout(50)
-  child.stdin.write('one')
-  expect(await next()).toBe('one')
-  child.stdin.end('two')
-  expect(await next()).toBe('[[0],"two",""]')
-})
+test.for(['main thread', 'worker'])(
+  'input that comes late is waited for, and can be polled, in the %s',
+  async (where) => {
+    writeChild(({ poll, read, write, call }) => {
+      const early = poll({ fd: 0 }, { ns: 20_000_000n })
+      call('fd_fdstat_set_flags', 0, 4)
+      try {
+        read(0)
+      } catch (error) {
+        write(1, `${early} ${error.message}`)
+      }
+      call('fd_fdstat_set_flags', 0, 0)
+      write(1, read(0))
+      write(1, JSON.stringify([poll({ fd: 0 }, { ns: 10n ** 11n }), read(0), read(0)]))
+    })
+    const child = spawn(
+      process.execPath,
+      where === 'worker' ? ['-e', 'new worker_threads.Worker("./child.cjs")'] : ['child.cjs'],
+    )
+    const next = async () => String((await once(child.stdout, 'data'))[0])
+    expect(await next()).toBe('1 AGAIN')
+    await setTimeout(50)
+    child.stdin.write('one')
+    expect(await next()).toBe('one')
+    child.stdin.end('two')
+    expect(await next()).toBe('[[0],"two",""]')
+  },
+)
 
 test('all output reaches a slow reader through a non-blocking pipe', () => {
   writeChild(({ write }) => {
