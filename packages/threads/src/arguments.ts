@@ -46,6 +46,15 @@ export function checkPriority(call: string, priority: number): number {
   return priority
 }
 
+export function checkFlag(call: string, what: string, flag: boolean): boolean {
+  if (typeof flag !== 'boolean') refuse(call, what, 'true or false', flag)
+  return flag
+}
+
+export function checkCallback(call: string, what: string, callback: unknown): void {
+  if (callback !== undefined && typeof callback !== 'function') refuse(call, what, 'a function', callback)
+}
+
 export function checkName(call: string, name: string | undefined): string | undefined {
   if (name !== undefined && typeof name !== 'string') refuse(call, 'name', 'a string', name)
   return name
@@ -64,9 +73,9 @@ export function checkSignal(call: string, signal: AbortSignal | undefined): void
 const WAIT_OPTIONS = ['timeout']
 
 /** The timeout in `options`, or undefined for none. */
-export function timeoutOf(call: string, options: WaitOptions | undefined): number | undefined {
+export function timeoutOf(call: string, options: WaitOptions | undefined, names = WAIT_OPTIONS): number | undefined {
   if (options === undefined) return undefined
-  checkOptions(call, options, WAIT_OPTIONS)
+  checkOptions(call, options, names)
   const { timeout = Number.POSITIVE_INFINITY } = options
   return checkDuration(call, 'timeout', timeout) === Number.POSITIVE_INFINITY ? undefined : timeout
 }

@@ -1,8 +1,9 @@
 /** What a thread can do about itself. */
-import { checkBody, checkOperation } from './arguments.ts'
-import { type Action, compose, prepare } from './core/call.ts'
+import { checkBody, checkFlag } from './arguments.ts'
+import { compose, prepare } from './core/call.ts'
+import { lowerShield, raiseShield, shielded } from './core/cancellation.ts'
 import { caller } from './core/context.ts'
-import type { Task } from './core/task.ts'
+import { type Action, NOTHING } from './core/task.ts'
 import type { Operation, Thread, ThreadBody } from './thread.ts'
 
 const YIELD: Action = {
@@ -21,10 +22,21 @@ const EXIT: Action = {
     if (extras.ending === undefined && !task.failed) task.value = value
     extras.ending ??= 'exited'
     task.interrupted = true
-    task.suspended = true
+    task.resumption = NOTHING
   },
 }
 
+const HALT: Action = {
+  name: 'halt',
+  preemptible: false,
+  start(task, error) {
+    if (error !== undefined) task.fail(error)
+    task.resumption = NOTHING
+    task.scheduler.halt(task)
+  },
+}
+
+/** The calling thread. */
 export function currentThread(): Thread {
   return caller('currentThread')
 }
@@ -34,7 +46,15 @@ export function yieldNow(): Operation<void> {
   return prepare(YIELD, undefined, undefined)
 }
 
-/** A place in a long computation where the thread can be preempted or cancelled. Otherwise it goes straight on. */
+/**
+ * A place in a long computation where the thread can be preempted or cancelled. Otherwise it goes straight on.
+ *
+ * @example
+ * for (const row of rows) {
+ *   total += sum(row)
+ *   yield* checkpoint()
+ * }
+ */
 export function checkpoint(): Operation<void> {
   return prepare(CHECKPOINT, undefined, undefined)
 }
@@ -44,19 +64,45 @@ export function exit(value?: unknown): Operation<never> {
   return prepare(EXIT, value, undefined)
 }
 
-/** Runs `body` to its end. A cancellation that comes meanwhile takes effect at the first `yield*` after it. */
+/**
+ * Ends the whole run at once, as C's `exit` ends a process: no thread's `finally` blocks run. Given an `error`, the
+ * run throws it.
+ *
+ * @example
+ * if (!ledger.balances()) yield* halt(new Error('the ledger is corrupt'))
+ */
+export function halt(error?: unknown): Operation<never> {
+  // A cancellation that is due would end this thread alone.
+  caller(HALT.name).interrupted = false
+  return prepare(HALT, error, undefined)
+}
+
+/**
+ * Runs `body` to its end. A cancellation that comes meanwhile takes effect at the first `yield*` after it.
+ *
+ * @example
+ * yield* uncancellable(() => journal.send(entry))
+ */
 export function uncancellable<T>(body: ThreadBody<T>): Operation<T> {
   checkBody('uncancellable', body)
   return compose('uncancellable', (task) => shielded(task, body))
 }
 
-export function* shielded<T>(task: Task, body: ThreadBody<T>): Operation<T> {
-  const extras = task.extend()
-  extras.shields++
-  task.interrupted = false
-  try {
-    return yield* checkOperation('uncancellable', body())
-  } finally {
-    if (--extras.shields === 0 && extras.cancelRequested && extras.ending === undefined) task.interrupt()
-  }
+/**
+ * Switches the calling thread's cancellation off or on, and returns how it was. It is `uncancellable` for code that
+ * is no single block, such as an interpreter's loop.
+ *
+ * @example
+ * const before = setCancellable(false)
+ * yield* mutex.lock()
+ * setCancellable(before)
+ */
+export function setCancellable(cancellable: boolean): boolean {
+  const task = caller('setCancellable')
+  const before = task.extras?.cancellable ?? true
+  if (checkFlag('setCancellable', 'the argument', cancellable) === before) return before
+  task.extend().cancellable = cancellable
+  if (cancellable) lowerShield(task)
+  else raiseShield(task)
+  return before
 }

@@ -13,7 +13,7 @@ export type ThreadErrorCode =
   | 'ECANCELED'
   /** A send on a closed channel. */
   | 'EPIPE'
-  /** A wait on a promise under `run`. */
+  /** A wait on a promise, or on the host's end of a channel, under `run`. */
   | 'ENOTSUP'
   /** A call that needs a running thread, made outside one. */
   | 'NO_THREAD'
@@ -51,6 +51,9 @@ export interface BlockedThread {
   readonly thread: string
   readonly holds: readonly string[]
   readonly waitsFor: string
+  /** These two are there if the run's `locate` option gives them. */
+  readonly operation?: string
+  readonly location?: string
 }
 
 /** Every thread is blocked, and nothing is left that could wake one. */

@@ -13,6 +13,11 @@ export function seededRandom(call: string, seed: number): () => number {
   }
 }
 
+/** Draws whole numbers from 0 up to `count`. */
+export function uniformly(random: () => number): (count: number) => number {
+  return (count) => Math.floor(random() * count)
+}
+
 function mix(value: number): number {
   const once = Math.imul(value ^ (value >>> 16), 0x85ebca6b)
   const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35)

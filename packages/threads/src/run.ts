@@ -1,25 +1,32 @@
 /** The two ways to run threads. They differ in what they do when no thread is ready. */
-import { checkBody } from './arguments.ts'
-import { type Clock, RealClock, VirtualClock } from './core/clock.ts'
+import { checkBody, refuse } from './arguments.ts'
+import { type Clock, RealClock } from './core/clock.ts'
 import { hostTurn, untilReady } from './core/host.ts'
 import { Scheduler } from './core/scheduler.ts'
-import { Task } from './core/task.ts'
-import { type RunOptions, settingsOf } from './options.ts'
+import { onAbort } from './core/signals.ts'
+import type { Task } from './core/task.ts'
+import { TaskRecord } from './core/task-record.ts'
+import { clockOf, type RunOptions, settingsOf } from './options.ts'
 import type { ThreadBody } from './thread.ts'
 
 /**
- * Runs `main` as a thread, waits for every thread, and returns main's result. Time is virtual.
+ * Runs `main` as a thread, waits for every thread, and returns main's result. Time is virtual by default.
  * Throws main's error, that of a thread which no one has joined, or a `DeadlockError`.
+ *
+ * @example
+ * run(function* () {
+ *   yield* spawn(sleep, 60_000).join()
+ *   return now()
+ * }) // 60000, at once
  */
 export function run<T>(main: ThreadBody<T>, options: RunOptions = {}): T {
-  const clock = new VirtualClock()
-  const session = new Session('run', main, options, clock)
+  const session = new Session('run', main, options, clockOf('run', options?.time))
   const { scheduler } = session
   try {
     for (scheduler.drain(); scheduler.tasks.length > 0; scheduler.drain()) {
       const due = scheduler.timers.first?.rank ?? Number.POSITIVE_INFINITY
       if (due === Number.POSITIVE_INFINITY) scheduler.breakDeadlock()
-      else scheduler.fireTimers(clock.jumpTo(due))
+      else scheduler.advanceTo(due)
     }
   } finally {
     session.close()
@@ -27,21 +34,29 @@ export function run<T>(main: ThreadBody<T>, options: RunOptions = {}): T {
   return session.result()
 }
 
-/** As `run`, but time is real, threads can `wait` for promises, and the event loop gets a turn every few milliseconds. */
+/**
+ * As `run`, but time is real, threads can `wait` for promises, and the event loop gets a turn every few milliseconds.
+ *
+ * @example
+ * const text = await runAsync(function* () {
+ *   return yield* wait(readFile('notes.txt', 'utf8'))
+ * })
+ */
 export async function runAsync<T>(main: ThreadBody<T>, options: RunOptions = {}): Promise<T> {
-  const clock = new RealClock()
+  if ((options?.time ?? 'real') !== 'real') refuse('runAsync', 'time', '"real"', options.time)
+  const clock = new RealClock(true)
   const session = new Session('runAsync', main, options, clock)
   const { scheduler } = session
+  const isStuck = (): boolean => !scheduler.hasWork && !scheduler.waitsForHost && scheduler.timers.first === undefined
   try {
     for (scheduler.drain(); scheduler.tasks.length > 0; scheduler.drain()) {
       scheduler.idle()
-      if (clock.hostDue) {
+      if (clock.hostDue || isStuck()) {
+        // Before a deadlock is declared, the caller gets a turn in which to take up its end of a channel.
         await hostTurn()
         clock.noteHostTurn()
-      } else if (!scheduler.hasWork) {
-        if (scheduler.promises > 0 || scheduler.timers.first !== undefined) await untilReady(scheduler)
-        else scheduler.breakDeadlock()
-      }
+        if (isStuck()) scheduler.breakDeadlock()
+      } else if (!scheduler.hasWork) await untilReady(scheduler)
       scheduler.fireTimers(clock.now())
     }
   } finally {
@@ -53,22 +68,23 @@ export async function runAsync<T>(main: ThreadBody<T>, options: RunOptions = {})
 /** A scheduler with its main thread, tied to the caller's signal. */
 class Session<T> {
   readonly scheduler: Scheduler
-  private readonly main: Task<T>
-  private readonly signal: AbortSignal | undefined
+  private readonly main: Task
+  private readonly stopListening: (() => void) | undefined
 
   constructor(call: string, main: ThreadBody<T>, options: RunOptions, clock: Clock) {
     checkBody(call, main)
-    this.scheduler = new Scheduler(settingsOf(call, options), clock)
-    this.signal = options.signal
-    this.signal?.throwIfAborted()
-    this.main = new Task(this.scheduler, 0, main, [])
-    this.scheduler.admit(this.main)
-    this.signal?.addEventListener('abort', this)
-  }
-
-  handleEvent(): void {
-    this.scheduler.failures.add(this.signal?.reason)
-    this.scheduler.stop()
+    const scheduler = new Scheduler(settingsOf(call, options), clock)
+    const { signal } = options
+    signal?.throwIfAborted()
+    this.scheduler = scheduler
+    this.main = new TaskRecord(scheduler, 0, main, [])
+    scheduler.admit(this.main)
+    this.stopListening =
+      signal &&
+      onAbort(signal, () => {
+        scheduler.failures.add(signal.reason)
+        scheduler.stop()
+      })
   }
 
   result(): T {
@@ -77,6 +93,6 @@ class Session<T> {
   }
 
   close(): void {
-    this.signal?.removeEventListener('abort', this)
+    this.stopListening?.()
   }
 }

@@ -1,15 +1,18 @@
 import { checkBody, checkOperation } from './arguments.ts'
-import { shielded } from './control.ts'
-import { type Action, compose, prepare } from './core/call.ts'
+import { compose, prepare } from './core/call.ts'
+import { cancel, shielded } from './core/cancellation.ts'
 import { signed } from './core/failures.ts'
-import type { Group, Task } from './core/task.ts'
+import type { Action, Group, Task } from './core/task.ts'
 import { WaitQueue } from './core/wait-queue.ts'
 import type { Operation, ThreadBody } from './thread.ts'
 
 /** The threads of a scope. Its owner waits here for one of them to fail, or the last to end. */
 class Members extends WaitQueue implements Group {
   readonly live = new Set<Task>()
-  private readonly failed: Task[] = []
+  /** Those that have failed, until someone takes the error. */
+  private readonly failed = new Set<Task>()
+  /** Once the members have been cancelled, those that have been spawned since. */
+  private latecomers: Task[] | undefined = undefined
 
   get label(): string {
     return 'the threads of its scope'
@@ -17,18 +20,30 @@ class Members extends WaitQueue implements Group {
 
   /** The first thread to have failed with no one to take its error. */
   get culprit(): Task | undefined {
-    return this.failed.find((task) => task.disposition === 'joinable' && task.scheduler.failures.has(task))
+    for (const task of this.failed) if (task.disposition === 'joinable') return task
+    return undefined
   }
 
   add(task: Task): void {
     const extras = task.extend()
     extras.group = this
     this.live.add(task)
+    this.latecomers?.push(task)
     extras.watchers.push(() => {
       this.live.delete(task)
-      if (task.failed && task.disposition === 'joinable') this.failed.push(task)
+      if (task.failed && task.disposition === 'joinable') this.failed.add(task)
       if (task.failed || this.live.size === 0) this.grantAll()
     })
+  }
+
+  forget(task: Task): void {
+    this.failed.delete(task)
+  }
+
+  cancelAll(owner: Task): void {
+    const uncancelled = this.latecomers ?? [...this.live]
+    this.latecomers = []
+    for (const member of uncancelled) cancel(member, owner)
   }
 
   override blockers(): Task[] {
@@ -46,6 +61,11 @@ const WATCH: Action<Members> = {
  * Runs `body` in the calling thread, and does not end until every thread spawned in it has, and theirs too.
  * They are cancelled if the body throws or is cancelled. Once the body has returned, the error of a thread that
  * no one has joined cancels the rest, and is thrown here.
+ *
+ * @example
+ * yield* scope(function* () {
+ *   for (const file of files) spawn(compress, file)
+ * })
  */
 export function scope<T>(body: ThreadBody<T>): Operation<T> {
   checkBody('scope', body)
@@ -73,7 +93,7 @@ function* supervise<T>(task: Task, body: ThreadBody<T>): Operation<T> {
 
 function* dismiss(owner: Task, members: Members): Operation<void> {
   while (members.live.size > 0) {
-    for (const member of members.live) member.cancelFor(owner)
+    members.cancelAll(owner)
     yield* prepare(WATCH, members, undefined)
   }
 }

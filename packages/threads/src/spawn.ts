@@ -1,6 +1,9 @@
 import { checkBody, checkName, checkOptions, checkPriority, checkSignal } from './arguments.ts'
+import { cancel } from './core/cancellation.ts'
 import { caller } from './core/context.ts'
-import { Task } from './core/task.ts'
+import { onAbort } from './core/signals.ts'
+import type { Task } from './core/task.ts'
+import { TaskRecord } from './core/task-record.ts'
 import type { Thread, ThreadBody } from './thread.ts'
 
 export interface SpawnOptions {
@@ -19,6 +22,10 @@ const OPTIONS = ['name', 'priority', 'signal']
 /**
  * Makes a thread that will run `body(...args)`, and queues it behind the ready ones. The caller keeps its turn.
  * One function with arguments is much cheaper than a new `function*` closure for each thread.
+ *
+ * @example
+ * const thread = spawn({ name: 'parser' }, parse, text)
+ * const tree = yield* thread.join()
  */
 export function spawn<T, Args extends unknown[]>(body: ThreadBody<T, Args>, ...args: Args): Thread<T>
 export function spawn<T, Args extends unknown[]>(
@@ -30,7 +37,7 @@ export function spawn(first: SpawnOptions | AnyBody, ...args: unknown[]): Thread
   const parent = caller('spawn')
   if (typeof first !== 'function') return spawnWith(parent, first, args)
   checkBody('spawn', first)
-  return launch(parent, new Task(parent.scheduler, parent.scheduler.nextId, first, args))
+  return launch(parent, new TaskRecord(parent.scheduler, parent.scheduler.nextId, first, args))
 }
 
 function spawnWith(parent: Task, options: SpawnOptions, [body, ...args]: unknown[]): Task {
@@ -38,7 +45,7 @@ function spawnWith(parent: Task, options: SpawnOptions, [body, ...args]: unknown
   checkOptions('spawn', options, OPTIONS)
   const { name, priority = 0, signal } = options
   checkSignal('spawn', signal)
-  const task = new Task(parent.scheduler, parent.scheduler.nextId, body as AnyBody, args)
+  const task = new TaskRecord(parent.scheduler, parent.scheduler.nextId, body as AnyBody, args)
   if (name !== undefined) task.extend().name = checkName('spawn', name)
   task.ownPriority = checkPriority('spawn', priority)
   task.effectivePriority = priority
@@ -54,8 +61,6 @@ function launch(parent: Task, task: Task): Task {
 }
 
 function cancelOn(signal: AbortSignal, task: Task): void {
-  const cancel = (): void => task.cancelFor(undefined)
-  if (signal.aborted) cancel()
-  signal.addEventListener('abort', cancel)
-  task.extend().watchers.push(() => signal.removeEventListener('abort', cancel))
+  if (signal.aborted) cancel(task, undefined)
+  else task.extend().watchers.push(onAbort(signal, () => cancel(task, undefined)))
 }

@@ -1,8 +1,14 @@
-import { refuse } from './arguments.ts'
+import { checkCallback, refuse } from './arguments.ts'
 import { caller } from './core/context.ts'
 import type { Task } from './core/task.ts'
 
-/** A value of which each thread has its own. */
+/**
+ * A value of which each thread has its own.
+ *
+ * @example
+ * const calls = new ThreadLocal(() => 0)
+ * calls.set(calls.get() + 1)
+ */
 export class ThreadLocal<T> {
   private readonly values = new WeakMap<Task, T>()
 
@@ -15,7 +21,7 @@ export class ThreadLocal<T> {
     private readonly destroy?: (value: T) => void,
   ) {
     if (typeof initial !== 'function') refuse('ThreadLocal', 'initial', 'a function, such as `() => 0`', initial)
-    if (destroy !== undefined && typeof destroy !== 'function') refuse('ThreadLocal', 'destroy', 'a function', destroy)
+    checkCallback('ThreadLocal', 'destroy', destroy)
   }
 
   get(): T {

@@ -37,6 +37,8 @@ export interface Thread<T = unknown> {
   readonly state: ThreadState
   /** Higher goes first. It reads as the greater of what was set and what is inherited through mutexes. */
   priority: number
+  /** The priority that was set, with nothing inherited. Read this one to put it back later. */
+  basePriority: number
   /** Whether a cancellation has taken effect: true in the cleanup that it causes, and ever after. */
   readonly cancelled: boolean
   /** Aborts when the thread is cancelled, or ends. */
@@ -53,6 +55,25 @@ export interface Thread<T = unknown> {
   /** The result, for code outside the threads. The promise takes over the thread's error, as a join does. */
   toPromise(): Promise<T>
   stats(): ThreadStats
+  /** What it holds and waits for, at this moment. */
+  inspect(): ThreadInspection
+}
+
+/** Locks and the like are named as in a deadlock report: `mutex "forks"`. */
+export interface ThreadInspection {
+  holds: string[]
+  /** Undefined unless the thread is blocked. */
+  waitsFor: string | undefined
+  /** The holders of the lock that it waits for, the thread that it joins, or the members of its scope. */
+  blockers: Thread[]
+}
+
+/** Where a thread is, in the words of the program that it runs. */
+export interface Whereabouts {
+  /** Such as `pthread_mutex_lock`. */
+  operation?: string
+  /** As `file:line`. */
+  location?: string
 }
 
 /** How a run tells its host, such as a machine, what its threads do. Hooks cannot block. */

@@ -1,11 +1,15 @@
 import { checkDuration } from './arguments.ts'
-import { type Action, prepare } from './core/call.ts'
+import { prepare } from './core/call.ts'
 import { caller } from './core/context.ts'
-import type { Task } from './core/task.ts'
+import type { Action, Task } from './core/task.ts'
 import { WaitQueue } from './core/wait-queue.ts'
 import type { Operation } from './thread.ts'
 
 class SleepQueue extends WaitQueue {
+  override get sleeps(): boolean {
+    return true
+  }
+
   get label(): string {
     return 'the end of its sleep'
   }
@@ -21,7 +25,13 @@ const SLEEP: Action<number> = {
   start: (task, ms) => new SleepQueue().block(task, ms),
 }
 
-/** Blocks for `ms` milliseconds: virtual ones under `run`, real ones under `runAsync`. */
+/**
+ * Blocks for `ms` milliseconds of the run's time, which is virtual by default under `run`, and real under `runAsync`.
+ *
+ * @example
+ * yield* sleep(60_000)
+ * now() // 60000
+ */
 export function sleep(ms: number): Operation<void> {
   return prepare(SLEEP, checkDuration('sleep', 'the time', ms), undefined)
 }

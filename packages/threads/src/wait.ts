@@ -1,56 +1,50 @@
 import { refuse, timeoutOf, type WaitOptions } from './arguments.ts'
-import { type Action, prepare } from './core/call.ts'
-import type { Task } from './core/task.ts'
+import { prepare } from './core/call.ts'
+import { needsHost } from './core/deadlock.ts'
+import { abort } from './core/signals.ts'
+import type { Action, Task } from './core/task.ts'
 import { WaitQueue } from './core/wait-queue.ts'
-import { ThreadError } from './errors.ts'
 import type { Operation } from './thread.ts'
 
 type Source<T> = PromiseLike<T> | ((signal: AbortSignal) => PromiseLike<T>)
 
-/** One thread's wait for one promise. */
+/** A promise keeps each of its callbacks until it settles, so all the waits for it share one queue, and one callback. */
+const pending = new WeakMap<Promise<unknown>, PromiseQueue>()
+
+/** A waiter's `request` is the controller of the signal that its source was given, if there is one. */
 class PromiseQueue extends WaitQueue {
   private value: unknown = undefined
 
-  constructor(
-    private readonly task: Task,
-    private readonly controller: AbortController | undefined,
-  ) {
+  constructor(promise: Promise<unknown>) {
     super()
+    pending.set(promise, this)
+    promise.then(
+      (value) => {
+        pending.delete(promise)
+        this.value = value
+        this.grantAll()
+      },
+      (error) => {
+        pending.delete(promise)
+        while (this.first !== undefined) this.reject(this.first, error)
+      },
+    )
   }
 
   get label(): string {
     return 'a promise'
   }
 
-  follow(promise: PromiseLike<unknown>, timeout: number | undefined): void {
-    const { task } = this
-    task.scheduler.promises++
-    this.block(task, timeout)
-    Promise.resolve(promise).then(
-      (value) => {
-        this.value = value
-        if (this.settle()) this.grant(task)
-      },
-      (error) => {
-        if (this.settle()) this.reject(task, error)
-      },
-    )
+  override get waitsForHost(): boolean {
+    return true
   }
 
   override claim(): unknown {
     return this.value
   }
 
-  protected override changed(): void {
-    this.task.scheduler.promises--
-    this.controller?.abort()
-  }
-
-  /** Whether the thread is still waiting. */
-  private settle(): boolean {
-    if (this.first === undefined) return false
-    this.task.scheduler.promises--
-    return true
+  protected override left({ request }: Task): void {
+    if (request !== undefined) abort(request as AbortController)
   }
 }
 
@@ -58,18 +52,22 @@ const WAIT: Action<Source<unknown>, number | undefined> = {
   name: 'wait',
   preemptible: false,
   start(task, source, timeout) {
-    if (!task.scheduler.clock.real) {
-      throw new ThreadError('ENOTSUP', `${task.name} cannot wait for a promise under run: use \`await runAsync(…)\``)
-    }
-    if (typeof source !== 'function') return new PromiseQueue(task, undefined).follow(source, timeout)
-    const controller = new AbortController()
-    return new PromiseQueue(task, controller).follow(source(controller.signal), timeout)
+    if (!task.scheduler.clock.hosted) throw needsHost(task, 'a promise')
+    const controller = typeof source === 'function' ? new AbortController() : undefined
+    const promise = Promise.resolve(typeof source === 'function' ? source(controller?.signal as AbortSignal) : source)
+    const queue = pending.get(promise) ?? new PromiseQueue(promise)
+    task.request = controller
+    queue.block(task, timeout)
+    task.scheduler.reviewHostWait(task)
   },
 }
 
 /**
  * Blocks until a promise settles, and gives its value or throws its error. It needs `runAsync`.
  * Given a function, it calls that with a signal, which aborts if the wait times out or is cancelled.
+ *
+ * @example
+ * const response = yield* wait((signal) => fetch(url, { signal }), { timeout: 5000 })
  */
 export function wait<T>(source: Source<T>, options?: WaitOptions): Operation<T> {
   if (typeof source !== 'function' && typeof source?.then !== 'function') {

@@ -11,30 +11,28 @@
 import { ThreadError } from '../errors.ts'
 import type { Operation, Suspension } from '../thread.ts'
 import { caller } from './context.ts'
-import type { Scheduler } from './scheduler.ts'
-import type { Task } from './task.ts'
-
-export interface Action<Target = unknown, Argument = unknown> {
-  /** As users write it. */
-  readonly name: string
-  /** Whether the thread may lose its turn first. False for an action that gives up the turn anyway. */
-  readonly preemptible: boolean
-  /** Returns the result, unless it suspends the thread. */
-  start(task: Task, target: Target, argument: Argument): unknown
-}
+import { type Action, type CallView, NOTHING, type Resumption, type SchedulerView, type Task } from './task.ts'
 
 /** The action before which a thread has lost its turn. */
-export interface Deferred {
-  readonly action: Action
-  readonly target: unknown
-  readonly argument: unknown
+class Deferred implements Resumption {
+  constructor(
+    private readonly action: Action,
+    private readonly target: unknown,
+    private readonly argument: unknown,
+  ) {}
+
+  claim(task: Task): unknown {
+    return this.action.start(task, this.target, this.argument)
+  }
+
+  revoke(): void {}
 }
 
 type Step = IteratorResult<Suspension, unknown>
 
 const SUSPENDED = { done: false, value: undefined } as unknown as Step
 
-export class Call {
+export class Call implements CallView {
   action: Action | undefined = undefined
   target: unknown = undefined
   argument: unknown = undefined
@@ -42,7 +40,7 @@ export class Call {
   probing = false
   private readonly result: IteratorReturnResult<unknown> = { done: true, value: undefined }
 
-  constructor(private readonly scheduler: Scheduler) {}
+  constructor(private readonly scheduler: SchedulerView) {}
 
   [Symbol.iterator](): this {
     return this
@@ -71,30 +69,21 @@ export class Call {
   }
 
   private conclude(task: Task, value: unknown): Step {
-    if (task.suspended) return SUSPENDED
+    if (task.resumption !== undefined) return SUSPENDED
     this.result.value = value
     return this.result
   }
 
   private defer(task: Task, action: Action): Step {
-    task.deferred = { action, target: this.target, argument: this.argument }
-    task.suspended = true
+    task.resumption = new Deferred(action, this.target, this.argument)
     return SUSPENDED
   }
 
   private resume(task: Task | undefined): Step {
-    if (task === undefined || !task.suspended) throw spent(task)
-    task.suspended = false
-    const { grantor } = task
-    if (task.rejection !== undefined) throw task.takeRejection()
-    if (task.deferred !== undefined) return this.startDeferred(task, task.deferred)
-    task.grantor = undefined
-    return this.conclude(task, grantor?.claim(task))
-  }
-
-  private startDeferred(task: Task, { action, target, argument }: Deferred): Step {
-    task.deferred = undefined
-    return this.conclude(task, action.start(task, target, argument))
+    const resumption = task?.resumption
+    if (task === undefined || resumption === undefined) throw spent(task)
+    task.resumption = undefined
+    return this.conclude(task, resumption === NOTHING ? undefined : resumption.claim(task))
   }
 }
 
@@ -109,17 +98,20 @@ export function prepare<T, Target, Argument>(
   target: Target,
   argument: Argument,
 ): Operation<T> {
-  const { call } = caller(action.name).scheduler
+  const task = caller(action.name)
+  const { call, trace } = task.scheduler
+  if (trace !== undefined) trace(task, action.name)
   call.action = action as Action
   call.target = target
   call.argument = argument
-  return call as Operation<T>
+  return call as unknown as Operation<T>
 }
 
 /** An operation written as a generator, wrapped so that a forgotten `yield*` is noticed here too. */
 export function compose<T>(name: string, steps: (task: Task) => Operation<T>): Operation<T> {
   const task = caller(name)
-  const { call } = task.scheduler
+  const { call, trace } = task.scheduler
+  if (trace !== undefined) trace(task, name)
   const marker: Action = { name, preemptible: false, start() {} }
   call.action = marker
   return {

@@ -1,14 +1,13 @@
 /** Which scheduler is running. All copies of the package in a realm share the answer. */
 import { ThreadError } from '../errors.ts'
-import type { Scheduler } from './scheduler.ts'
-import type { Task } from './task.ts'
+import type { SchedulerView, Task } from './task.ts'
 
 interface Context {
-  scheduler: Scheduler | undefined
+  scheduler: SchedulerView | undefined
 }
 
 /** Copies work on each other's objects, so a change to the fields of those needs a new number here. */
-const KEY = Symbol.for('@mem/threads.context.1')
+const KEY = Symbol.for('@mem/threads.context.2')
 
 function sharedContext(): Context {
   const realm = globalThis as { [KEY]?: Context }

@@ -1,18 +1,23 @@
 /** Describes a run in which every thread is blocked. */
-import { type BlockedThread, DeadlockError } from '../errors.ts'
-import type { Task } from './task.ts'
-import type { WaitQueue } from './wait-queue.ts'
+import { type BlockedThread, DeadlockError, ThreadError } from '../errors.ts'
+import type { Queue, SchedulerView, Task } from './task.ts'
 
 const MOST_LINES = 20
 
-export function deadlockOf(tasks: readonly Task[]): DeadlockError {
-  const all = tasks.toSorted((one, other) => one.id - other.id)
+/** The error for a thread that waits, under `run`, for what only the event loop could bring. */
+export function needsHost(task: Task, what = task.queue?.label): ThreadError {
+  const error = new ThreadError('ENOTSUP', `${task.name} cannot wait for ${what} under run: use \`await runAsync(…)\``)
+  task.scheduler.unsupported ??= error
+  return error
+}
+
+export function deadlockOf(all: Task[], locate: SchedulerView['locate']): DeadlockError {
   const cycle = findCycle(all)
-  const describe = describer()
+  const describe = describer(locate)
   const records = new Map([...new Set([...cycle, ...all])].map((task) => [task, describe(task)]))
   const recordOf = (task: Task): BlockedThread => records.get(task) as BlockedThread
 
-  const lines = [...records.values()].slice(0, MOST_LINES).map(sentence)
+  const lines = [...records].slice(0, MOST_LINES).map(([task, record]) => sentence(record) + deadHolderOf(task))
   if (all.length > MOST_LINES) lines.push(`and ${all.length - MOST_LINES} more`)
   const ring = [...cycle.slice(0, MOST_LINES).map(({ name }) => name), ...(cycle.length > MOST_LINES ? ['…'] : [])]
   const headline = cycle.length > 0 ? [...ring, ring[0]].join(' → ') : 'every thread is blocked'
@@ -20,43 +25,56 @@ export function deadlockOf(tasks: readonly Task[]): DeadlockError {
 }
 
 /** Describes threads, and numbers the things that have no name, so that a report tells them apart. */
-function describer(): (task: Task) => BlockedThread {
-  const numbers = new Map<WaitQueue, number>()
-  function nameOf(queue: WaitQueue): string {
+function describer(locate: SchedulerView['locate']): (task: Task) => BlockedThread {
+  const numbers = new Map<Queue, number>()
+  function nameOf(queue: Queue): string {
+    if (queue.alternatives?.length) return queue.alternatives.map(nameOf).join(' or ')
     const { label } = queue
     if (!label.startsWith('a ')) return label
     if (!numbers.has(queue)) numbers.set(queue, numbers.size + 1)
     return `${label.slice(2)} #${numbers.get(queue)}`
   }
-  return ({ name, held = [], queue }) => ({
-    thread: name,
-    holds: held.map(nameOf),
-    waitsFor: nameOf(queue as WaitQueue),
+  return (task) => ({
+    thread: task.name,
+    holds: (task.held ?? []).map(({ lock }) => nameOf(lock)),
+    waitsFor: nameOf(task.queue as Queue),
+    ...locate?.(task),
   })
 }
 
-function sentence({ thread, holds, waitsFor }: BlockedThread): string {
-  return `${thread} ${holds.length > 0 ? `holds ${holds.join(', ')} and ` : ''}waits for ${waitsFor}`
+function sentence({ thread, holds, waitsFor, operation, location }: BlockedThread): string {
+  const more = holds.length > MOST_LINES ? [`${holds.length - MOST_LINES} more`] : []
+  const holding = holds.length > 0 ? `holds ${[...holds.slice(0, MOST_LINES), ...more].join(', ')} and ` : ''
+  return `${thread} ${holding}waits for ${waitsFor}${operation ? ` in ${operation}` : ''}${location ? ` at ${location}` : ''}`
 }
 
-/** A depth-first search of who waits for whom. It keeps its own stack, as a chain can be a million threads long. */
+function deadHolderOf({ queue }: Task): string {
+  const holder = queue?.blockers().find(({ state }) => state === 'finished')
+  return holder === undefined ? '' : `; ${holder.name} ended while holding it`
+}
+
+/**
+ * A depth-first search from threads to the queues that they wait on, and from those to the threads in the way. Each
+ * is visited once, and it keeps its own stack, as a chain can be a million threads long.
+ */
 function findCycle(tasks: Task[]): Task[] {
-  const seen = new Set<Task>()
-  const path: Task[] = []
-  const onPath = new Set<Task>()
-  const untried: Task[][] = [tasks.toReversed()]
+  type Node = Task | Queue
+  const seen = new Set<Node>()
+  const path: Node[] = []
+  const onPath = new Set<Node>()
+  const untried: (Node | undefined)[][] = [tasks.toReversed()]
   while (untried.length > 0) {
-    const task = untried[untried.length - 1].pop()
-    if (task === undefined) {
+    const node = untried[untried.length - 1].pop()
+    if (node === undefined) {
       untried.pop()
-      onPath.delete(path.pop() as Task)
-    } else if (onPath.has(task)) {
-      return path.slice(path.indexOf(task))
-    } else if (!seen.has(task)) {
-      seen.add(task)
-      path.push(task)
-      onPath.add(task)
-      untried.push(task.queue?.blockers(task) ?? [])
+      onPath.delete(path.pop() as Node)
+    } else if (onPath.has(node)) {
+      return path.slice(path.indexOf(node)).filter((member) => 'id' in member)
+    } else if (!seen.has(node)) {
+      seen.add(node)
+      path.push(node)
+      onPath.add(node)
+      untried.push('id' in node ? [node.queue] : node.blockers())
     }
   }
   return []

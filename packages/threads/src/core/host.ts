@@ -4,7 +4,7 @@ import type { Scheduler } from './scheduler.ts'
 /** A longer delay overflows, and the timer fires at once. */
 const LONGEST_DELAY = 2 ** 31 - 1
 
-/** Settles once timers and I/O have had a chance to run. `setTimeout` would do, but browsers stretch it to 4 ms. */
+/** Resolves once timers and I/O have had a chance to run. `setTimeout` would do, but browsers stretch it to 4 ms. */
 export function hostTurn(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === 'function') {
@@ -20,7 +20,7 @@ export function hostTurn(): Promise<void> {
   })
 }
 
-/** Settles when a thread is ready, or a timer is due. */
+/** Resolves when a thread is ready, or a timer is due. */
 export function untilReady(scheduler: Scheduler): Promise<void> {
   return new Promise((resolve) => {
     const due = scheduler.timers.first?.rank

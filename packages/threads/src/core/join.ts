@@ -1,10 +1,9 @@
 /** The three things that can become of a thread's result: a join, a promise, or nothing. */
 import { ThreadError } from '../errors.ts'
-import type { Action } from './call.ts'
-import type { Task } from './task.ts'
+import type { Action, Task } from './task.ts'
 import { WaitQueue } from './wait-queue.ts'
 
-export class JoinQueue extends WaitQueue {
+class JoinQueue extends WaitQueue {
   constructor(private readonly target: Task) {
     super()
   }
@@ -22,11 +21,11 @@ export class JoinQueue extends WaitQueue {
   }
 
   override revoke(): void {
-    this.changed()
+    this.left()
   }
 
   /** A join that times out or is cancelled leaves the thread joinable. */
-  protected override changed(): void {
+  protected override left(): void {
     this.target.disposition = 'joinable'
   }
 }
@@ -53,15 +52,15 @@ export function detach(task: Task): void {
 export function promiseOf(task: Task): Promise<unknown> {
   const extras = task.extend()
   extras.promise ??= new Promise((resolve, reject) => {
-    const settle = (): void => {
+    const deliver = (): void => {
       try {
         resolve(collect(task, undefined))
       } catch (error) {
         reject(error)
       }
     }
-    if (task.state === 'finished') settle()
-    else extras.watchers.push(settle)
+    if (task.state === 'finished') deliver()
+    else extras.watchers.push(deliver)
   })
   return extras.promise
 }
@@ -70,6 +69,7 @@ export function promiseOf(task: Task): Promise<unknown> {
 export function collect(target: Task, joiner: Task | undefined): unknown {
   if (target.failed) {
     if (target.id !== 0) target.scheduler.failures.claim(target)
+    target.extras?.group?.forget(target)
     throw target.value
   }
   if (!target.cancelled) return target.value

@@ -1,11 +1,5 @@
 /**
- * Gives threads their turns.
- *
- *            ┌── yields, or is preempted ──┐
- *            ▼                             │
- *   spawn ► ready ──── the policy ────► running ──► finished
- *            ▲                             │
- *            └── woken ── blocked ◄────────┘
+ * Gives threads their turns. task.ts draws their states.
  *
  * Invariants:
  * 1. A thread is in the policy's queue exactly while it is ready, and in a wait queue exactly while it is blocked.
@@ -13,16 +7,20 @@
  * 3. A thread's code runs only in its own turn: to wake or cancel it is to queue it.
  */
 import { ThreadError } from '../errors.ts'
-import { Heap } from '../heap.ts'
+import { removeIndexed } from '../indexed.ts'
+import { MinHeap } from '../min-heap.ts'
 import type { ReadyReason, RunQueue } from '../policies/policy.ts'
 import type { Hooks } from '../thread.ts'
 import { Call } from './call.ts'
+import { cancel, dropOperation, interrupt } from './cancellation.ts'
 import type { Clock } from './clock.ts'
 import { CONTEXT } from './context.ts'
-import { deadlockOf } from './deadlock.ts'
+import { deadlockOf, needsHost } from './deadlock.ts'
 import { Failures } from './failures.ts'
-import { advance } from './frames.ts'
-import type { Extras, Task, Timer } from './task.ts'
+import { advance } from './generators.ts'
+import { abort } from './signals.ts'
+import { type Extras, NOTHING, type SchedulerView, type Task, type Timer } from './task.ts'
+import { Rejection } from './wait-queue.ts'
 
 export interface Settings {
   readonly queue: RunQueue
@@ -30,30 +28,45 @@ export interface Settings {
   /** Whether quanta are in milliseconds, and not in steps. */
   readonly timed: boolean
   readonly hooks: Hooks | undefined
+  /** Whether the threads of a run that is stopped are unwound. */
+  readonly cleanup: boolean
+  readonly locate: SchedulerView['locate']
+  /** Which of `count` ready cases a `select` takes. */
+  readonly pickCase: (count: number) => number
+  /** Called with the scheduler, before its first thread is made. */
+  readonly attach: ((scheduler: SchedulerView) => void) | undefined
 }
 
-export class Scheduler {
-  readonly call = new Call(this)
-  readonly timers = new Heap<Timer>()
+export class Scheduler implements SchedulerView {
+  readonly call: Call = new Call(this)
+  readonly timers = new MinHeap<Timer>()
   readonly failures = new Failures()
   /** The threads that have not finished, in no order. */
   readonly tasks: Task[] = []
+  readonly locate: Settings['locate']
+  readonly pickCase: Settings['pickCase']
   running: Task | undefined = undefined
   steps = 0
   nextId = 0
-  /** How many threads wait for promises. */
-  promises = 0
+  unsupported: ThreadError | undefined = undefined
+  trace: SchedulerView['trace'] = undefined
   /** The thread whose failure has stopped the run. */
   culprit: Task | undefined = undefined
-  /** Called when a thread becomes ready while the host has its turn. */
+  /** Called when there is something to do while the host has its turn. */
   onReady: (() => void) | undefined = undefined
 
   private readonly queue: RunQueue
   private readonly quantum: number
   private readonly timed: boolean
   private readonly hooks: Hooks | undefined
+  private readonly cleanup: boolean
   private readyCount = 0
-  private stopped = false
+  /** A run that is stopped lets its threads clean up. One that is halted does not. */
+  private phase: 'running' | 'stopped' | 'halted' = 'running'
+  /** Once the run has stopped, the threads that have been spawned since. */
+  private latecomers: Task[] | undefined = undefined
+  /** The blocked threads that code outside is expected to wake. */
+  private hostWaiters: Set<Task> | undefined = undefined
   /** For the `switch` hook: who ran last, and whether the host has had a turn since. */
   private previous: Task | undefined = undefined
   private wasIdle = false
@@ -72,11 +85,23 @@ export class Scheduler {
     this.quantum = settings.quantum
     this.timed = settings.timed
     this.hooks = settings.hooks
+    this.cleanup = settings.cleanup
+    this.locate = settings.locate
+    this.pickCase = settings.pickCase
     this.nextTick = clock.stride
+    settings.attach?.(this)
   }
 
   get hasWork(): boolean {
-    return this.readyCount > 0 || this.paused !== undefined
+    return this.readyCount > 0 || this.paused !== undefined || this.phase === 'halted'
+  }
+
+  get stopped(): boolean {
+    return this.phase !== 'running'
+  }
+
+  get waitsForHost(): boolean {
+    return this.hostWaiters !== undefined && this.hostWaiters.size > 0
   }
 
   admit(task: Task): void {
@@ -86,6 +111,7 @@ export class Scheduler {
     this.nextId++
     task.index = this.tasks.length
     this.tasks.push(task)
+    this.latecomers?.push(task)
     this.enqueue(task, 'spawned')
     this.notice()
   }
@@ -95,8 +121,9 @@ export class Scheduler {
     const outer = CONTEXT.scheduler
     CONTEXT.scheduler = this
     try {
-      if (this.paused !== undefined) this.unpause(this.paused)
-      while (this.readyCount > 0 && !this.clock.hostDue) this.play(this.choose())
+      if (this.paused !== undefined && this.phase !== 'halted') this.unpause(this.paused)
+      while (this.readyCount > 0 && !this.clock.hostDue && this.phase !== 'halted') this.play(this.choose())
+      if (this.phase === 'halted') this.discardAll()
     } finally {
       this.running = undefined
       CONTEXT.scheduler = outer
@@ -111,7 +138,7 @@ export class Scheduler {
   /** Ends the turn of the running thread, which stays ready. */
   requeue(task: Task, reason: ReadyReason): void {
     task.runSteps += this.steps - task.since
-    task.suspended = true
+    task.resumption = NOTHING
     this.enqueue(task, reason)
   }
 
@@ -120,6 +147,7 @@ export class Scheduler {
       this.timers.remove(task.timer)
       task.timer = undefined
     }
+    this.hostWaiters?.delete(task)
     this.enqueue(task, 'woken')
     this.notice()
   }
@@ -127,6 +155,13 @@ export class Scheduler {
   reprioritize(task: Task): void {
     if (task.state === 'ready') this.queue.reprioritize?.(task)
     this.notice()
+  }
+
+  /** Called when a thread has blocked on a queue that may wait for the host, or that has begun or ceased to. */
+  reviewHostWait(task: Task): void {
+    this.hostWaiters ??= new Set()
+    if (task.queue?.waitsForHost) this.hostWaiters.add(task)
+    else if (this.hostWaiters.delete(task)) this.onReady?.()
   }
 
   setTimer(task: Task, delay: number): void {
@@ -139,6 +174,10 @@ export class Scheduler {
     for (let timer = this.timers.first; timer !== undefined && timer.rank <= now; timer = this.timers.first) {
       timer.task.queue?.expire(timer.task)
     }
+  }
+
+  advanceTo(time: number): void {
+    this.fireTimers(this.clock.advanceTo(time))
   }
 
   /** Called before the host gets its turn. */
@@ -154,16 +193,34 @@ export class Scheduler {
 
   /** Cancels every thread. The run ends once they have cleaned up. */
   stop(culprit?: Task): void {
-    if (!this.stopped) this.culprit = culprit
-    this.stopped = true
-    for (const task of this.tasks.toSorted((one, other) => one.id - other.id)) task.cancelFor(undefined)
+    if (!this.cleanup) this.halt(culprit)
+    if (this.phase === 'halted') return
+    if (this.phase === 'running') this.culprit = culprit
+    this.phase = 'stopped'
+    const uncancelled = this.latecomers ?? byId(this.tasks)
+    this.latecomers = []
+    for (const task of uncancelled) cancel(task, undefined)
+  }
+
+  /** Ends the run as soon as the running thread, if there is one, comes to an operation. */
+  halt(culprit?: Task): void {
+    if (this.phase === 'running') this.culprit = culprit
+    this.phase = 'halted'
+    this.endTurn()
+    this.onReady?.()
   }
 
   /** Reports that every thread is blocked for good, and unwinds them, even out of cleanup that is itself stuck. */
   breakDeadlock(): void {
-    this.failures.add(deadlockOf(this.tasks))
+    const [hostWaiter] = this.hostWaiters ?? []
+    this.failures.add(hostWaiter === undefined ? deadlockOf(byId(this.tasks), this.locate) : needsHost(hostWaiter))
     this.stop()
-    if (!this.hasWork) for (const task of this.tasks) task.interrupt()
+    if (!this.hasWork) for (const task of this.tasks) interrupt(task)
+  }
+
+  private endTurn(): void {
+    this.turnEnd = 0
+    this.turnDeadline = 0
   }
 
   private enqueue(task: Task, reason: ReadyReason): void {
@@ -178,8 +235,7 @@ export class Scheduler {
     const { running } = this
     if (running === undefined) this.onReady?.()
     else if (this.queue.preempts !== undefined && running.state === 'running' && this.queue.preempts(running)) {
-      this.turnEnd = 0
-      this.turnDeadline = 0
+      this.endTurn()
     }
   }
 
@@ -223,7 +279,7 @@ export class Scheduler {
       hooks.switch?.(task, previous)
     } catch (error) {
       if (task.interrupted) task.fail(error)
-      else task.rejection = { error }
+      else task.resumption = new Rejection(error, task.resumption)
     }
   }
 
@@ -238,20 +294,30 @@ export class Scheduler {
     return this.clock.hostDue
   }
 
+  /** Finishes every thread, with no more of its code run. The hooks still hear of each. */
+  private discardAll(): void {
+    const tasks = byId(this.tasks)
+    for (const task of tasks) task.queue?.withdraw(task)
+    for (const task of tasks) {
+      this.running = task
+      if (this.hooks !== undefined) this.announce(task, this.hooks)
+      dropOperation(task)
+      task.extend().ending ??= 'cancelled'
+      task.since = this.steps
+      this.finish(task)
+    }
+  }
+
   private finish(task: Task): void {
     const { extras, held } = task
-    if (extras !== undefined) destroyLocals(task, extras)
+    if (extras !== undefined && this.phase !== 'halted') destroyLocals(task, extras)
     this.steps++
     task.runSteps += this.steps - task.since
     task.since = this.steps
     task.state = 'finished'
-    task.frame = undefined
-    const last = this.tasks.pop() as Task
-    if (last !== task) {
-      last.index = task.index
-      this.tasks[last.index] = last
-    }
-    if (held !== undefined) while (held.length > 0) held[held.length - 1].abandon(task)
+    task.generator = undefined
+    removeIndexed(this.tasks, task)
+    if (held !== undefined && held.length > 0) for (const { lock } of held.toReversed()) lock.abandon(task)
     if (task.failed) this.failures.offer(task)
     task.joinQueue?.grantAll()
     try {
@@ -262,10 +328,14 @@ export class Scheduler {
     this.running = undefined
     if (extras !== undefined) {
       for (const watcher of extras.watchers.splice(0)) watcher()
-      extras.controller?.abort()
+      if (extras.controller !== undefined) abort(extras.controller)
     }
     if (task.failed && (task.id === 0 || task.disposition === 'detached') && this.failures.has(task)) this.stop(task)
   }
+}
+
+function byId(tasks: readonly Task[]): Task[] {
+  return tasks.toSorted((one, other) => one.id - other.id)
 }
 
 function destroyLocals(task: Task, { destructors }: Extras): void {

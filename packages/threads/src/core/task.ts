@@ -1,40 +1,106 @@
-/** A thread as the scheduler sees it. Users get the same object, typed as `Thread`. */
-import { checkPriority, timeoutOf, type WaitOptions } from '../arguments.ts'
-import type { Ranked } from '../heap.ts'
-import type { Operation, Thread, ThreadBody, ThreadState, ThreadStats } from '../thread.ts'
-import { type Deferred, prepare } from './call.ts'
-import { CONTEXT } from './context.ts'
-import { detach, JOIN, type JoinQueue, promiseOf } from './join.ts'
-import type { Scheduler } from './scheduler.ts'
-import type { Lock, WaitQueue } from './wait-queue.ts'
+/**
+ * A *task* is a thread as the scheduler sees it. This file has its states, and the shapes of what it points at.
+ *
+ *            ┌── yields, or is preempted ──┐
+ *            ▼                             │
+ *   spawn ► ready ──── the policy ────► running ──► finished
+ *            ▲                             │
+ *            └── woken ── blocked ◄────────┘
+ *
+ *   state                  `queue`   `timer`   `resumption`
+ *   ready, new             none      none      none
+ *   ready, preempted       none      none      the operation, yet to start
+ *   ready, yielded         none      none      NOTHING
+ *   ready, granted         none      none      the queue that made the grant
+ *   ready, rejected        none      none      the error to throw
+ *   ready, withdrawn       none      none      NOTHING; it is `interrupted`
+ *   running                none      none      none
+ *   blocked                one       maybe     NOTHING; it is never `interrupted`
+ *   finished               none      none      none
+ *
+ * Cancellation goes its own way, in cancellation.ts:
+ *
+ *   stage       `cancelRequested`   `shields`   `interrupted`   `ending`
+ *   none        false               any         false           none
+ *   held off    true                over 0      false           none
+ *   due         true                0           true            none
+ *   unwinding   true                any         false           'cancelled'
+ *
+ * `exit` sets `ending` and `interrupted` by itself, and a deadlock sets `interrupted` at any stage.
+ */
+import type { ThreadError } from '../errors.ts'
+import type { Indexed } from '../indexed.ts'
+import type { Linked } from '../linked-list.ts'
+import type { MinHeap, Ranked } from '../min-heap.ts'
+import type { ReadyReason } from '../policies/policy.ts'
+import type { Thread, ThreadBody, ThreadState, Whereabouts } from '../thread.ts'
+import type { Clock } from './clock.ts'
+import type { Failures } from './failures.ts'
 
-export type Frame = Generator<unknown, unknown, unknown>
+export type AnyGenerator = Generator<unknown, unknown, unknown>
 
-/** The threads of a `scope`. */
-export interface Group {
-  add(task: Task): void
+/** What stands in a wait queue: a task or, on a channel, a proxy. */
+export interface Waiter extends Linked {
+  /** What it has asked of its queue: a number of permits, say. */
+  request: unknown
 }
 
-/** The deadline of a blocked thread. Its rank is the time at which it is due. */
-export interface Timer extends Ranked {
-  readonly task: Task
-}
+/** Its `index` is its place in the scheduler's list. */
+export interface Task extends Thread, Waiter, Indexed {
+  readonly scheduler: SchedulerView
+  state: ThreadState
+  /** These two last until its first turn. */
+  body: ThreadBody<unknown, unknown[]> | undefined
+  args: unknown[] | undefined
+  /** The generator that its next turn resumes. */
+  generator: AnyGenerator | undefined
+  /** Set exactly while it is stopped inside an operation. */
+  resumption: Resumption | undefined
+  /** Whether it must unwind, in place of going on. */
+  interrupted: boolean
+  queue: Queue | undefined
+  timer: Timer | undefined
+  held: Hold[] | undefined
+  ownPriority: number
+  effectivePriority: number
 
-const NOT_YET = -1
+  /** Its result, or its error if it has `failed`. */
+  value: unknown
+  failed: boolean
+  disposition: 'joinable' | 'joined' | 'detached'
+  joinQueue: Queue | undefined
+  extras: Extras | undefined
+
+  spawnedAt: number
+  /** Below 0 until its first turn. */
+  startedAt: number
+  /** The step at which it became ready, began its turn or finished. */
+  since: number
+  runSteps: number
+  waitSteps: number
+
+  extend(): Extras
+  /** Keeps the first error as the thread's own, and leaves any later one to the run. */
+  fail(error: unknown): void
+}
 
 /** What few threads need, kept apart so that the rest stay small. */
 export class Extras {
   name: string | undefined = undefined
   /** The scope that the threads it spawns belong to. */
   group: Group | undefined = undefined
-  /** How many calls of `uncancellable` it is in. */
+  /** How many things hold off its cancellation: each `uncancellable` that it is in, and `setCancellable(false)`. */
   shields = 0
+  /** What it last gave to `setCancellable`. */
+  cancellable = true
   cancelRequested = false
   canceller: Task | undefined = undefined
   /** Set once it has begun to unwind, or is about to. */
   ending: 'cancelled' | 'exited' | undefined = undefined
   /** While it unwinds, the generators that are still to be closed, outermost first. */
-  outerFrames: Frame[] = []
+  outerGenerators: AnyGenerator[] = []
+  /** One for each mutex of its own whose first waiter outranks it. */
+  boosts: MinHeap<Ranked> | undefined = undefined
   controller: AbortController | undefined = undefined
   promise: Promise<unknown> | undefined = undefined
   /** Called in the thread, once its code has ended. */
@@ -43,167 +109,104 @@ export class Extras {
   watchers: (() => void)[] = []
 }
 
-export class Task<T = unknown> implements Thread<T> {
-  state: ThreadState = 'ready'
-  /** The generator that its next turn resumes. */
-  frame: Frame | undefined = undefined
-  /** Whether it is stopped inside an operation. */
-  suspended = false
-  /** Whether it must unwind, in place of going on. */
-  interrupted = false
-  deferred: Deferred | undefined = undefined
-  rejection: { error: unknown } | undefined = undefined
+/** How the operation in which a thread is stopped will end. */
+export interface Resumption {
+  /** At the thread's next turn: gives the operation's result, throws, or suspends the thread again. */
+  claim(task: Task): unknown
+  /** In place of `claim`, if the thread unwinds: passes on whatever it was granted. */
+  revoke(task: Task): void
+  /** Whether it cannot be revoked, so that a cancellation waits for the next operation. */
+  readonly irrevocable?: boolean
+}
 
-  queue: WaitQueue | undefined = undefined
-  ahead: Task | undefined = undefined
-  behind: Task | undefined = undefined
-  /** What it has asked of its queue: a number of permits, say. */
-  request: unknown = undefined
-  /** The queue whose grant it has yet to claim. */
-  grantor: WaitQueue | undefined = undefined
-  timer: Timer | undefined = undefined
-  held: Lock[] | undefined = undefined
+export const NOTHING: Resumption = { claim() {}, revoke() {} }
 
-  ownPriority = 0
-  effectivePriority = 0
+/** What an operation does. */
+export interface Action<Target = unknown, Argument = unknown> {
+  /** As users write it. */
+  readonly name: string
+  /** Whether the thread may lose its turn first. False for an action that gives up the turn anyway. */
+  readonly preemptible: boolean
+  /** Returns the result, unless it suspends the thread. */
+  start(task: Task, target: Target, argument: Argument): unknown
+}
 
-  /** Its result, or its error if it has `failed`. */
-  value: unknown = undefined
-  failed = false
-  disposition: 'joinable' | 'joined' | 'detached' = 'joinable'
-  joinQueue: JoinQueue | undefined = undefined
-  extras: Extras | undefined = undefined
+/** What a thread is blocked on. See wait-queue.ts. */
+export interface Queue {
+  readonly label: string
+  readonly sleeps: boolean
+  readonly waitsForHost: boolean
+  /** For a `select`, the queues of its cases. */
+  readonly alternatives?: readonly Queue[]
+  blockers(): Task[]
+  block(task: Task, timeout: number | undefined): void
+  grantAll(): void
+  withdraw(task: Task): void
+  expire(task: Task): void
+  /** Called when the priority of a waiter has changed. Returns the mutex whose owner inherits that, if any. */
+  reposition?(task: Task): Lock | undefined
+}
 
-  /** Its place in the scheduler's list. */
-  index = 0
-  spawnedAt = 0
-  startedAt = NOT_YET
-  /** The step at which it became ready, began its turn or finished. */
-  since = 0
-  runSteps = 0
-  waitSteps = 0
+/** A queue whose resource is held by threads. */
+export interface Lock extends Queue {
+  readonly first: Task | undefined
+  /** These two are for a lock whose holder inherits priority. See inheritance.ts. */
+  readonly owner?: Task
+  boost?: Ranked
+  /** Called when `holder` ends without having unlocked. */
+  abandon(holder: Task): void
+}
 
-  constructor(
-    readonly scheduler: Scheduler,
-    readonly id: number,
-    public body: ThreadBody<T, unknown[]> | undefined,
-    public args: unknown[] | undefined,
-  ) {}
+/** One thread's hold on one lock. Its `index` is its place in `held`. */
+export interface Hold extends Indexed {
+  readonly lock: Lock
+}
 
-  get name(): string {
-    return this.extras?.name ?? (this.id === 0 ? 'main' : `thread ${this.id}`)
-  }
+/** The deadline of a blocked thread. Its rank is the time at which it is due. */
+export interface Timer extends Ranked {
+  readonly task: Task
+}
 
-  get priority(): number {
-    return this.effectivePriority
-  }
+/** The threads of a `scope`. */
+export interface Group {
+  add(task: Task): void
+  /** Called when the error of a member has been taken. */
+  forget(task: Task): void
+}
 
-  set priority(priority: number) {
-    this.ownPriority = checkPriority(this.name, priority)
-    this.updatePriority()
-  }
+/** The operation that is about to run. See call.ts. */
+export interface CallView {
+  action: Action | undefined
+  target: unknown
+  argument: unknown
+  probing: boolean
+  forgotten(task: Task): ThreadError
+}
 
-  get cancelled(): boolean {
-    return this.extras?.ending === 'cancelled'
-  }
-
-  get signal(): AbortSignal {
-    const extras = this.extend()
-    extras.controller ??= new AbortController()
-    if (extras.cancelRequested || this.state === 'finished') extras.controller.abort()
-    return extras.controller.signal
-  }
-
-  join(options?: WaitOptions): Operation<T> {
-    return prepare(JOIN, this as Task, timeoutOf(JOIN.name, options))
-  }
-
-  detach(): void {
-    detach(this)
-  }
-
-  cancel(): void {
-    this.cancelFor(CONTEXT.scheduler?.running)
-  }
-
-  toPromise(): Promise<T> {
-    return promiseOf(this) as Promise<T>
-  }
-
-  stats(): ThreadStats {
-    const now = this.state === 'finished' ? this.since : this.scheduler.steps
-    return {
-      run: this.runSteps + (this.state === 'running' ? now - this.since : 0),
-      wait: this.waitSteps + (this.state === 'ready' ? now - this.since : 0),
-      response: (this.startedAt === NOT_YET ? now : this.startedAt) - this.spawnedAt,
-      turnaround: now - this.spawnedAt,
-    }
-  }
-
-  extend(): Extras {
-    this.extras ??= new Extras()
-    return this.extras
-  }
-
-  cancelFor(canceller: Task | undefined): void {
-    if (this.state === 'finished') return
-    const extras = this.extend()
-    if (extras.cancelRequested) return
-    extras.cancelRequested = true
-    extras.canceller = canceller
-    if (extras.shields === 0 && extras.ending === undefined) this.interrupt()
-    extras.controller?.abort()
-  }
-
-  /** Makes the thread unwind at its next chance. */
-  interrupt(): void {
-    this.interrupted = true
-    this.queue?.withdraw(this)
-  }
-
-  /** Forgets the operation that it is stopped in, and passes on whatever that was granted. */
-  abortOperation(): void {
-    const { grantor } = this
-    this.deferred = undefined
-    this.rejection = undefined
-    this.grantor = undefined
-    grantor?.revoke(this)
-  }
-
-  takeRejection(): unknown {
-    const error = this.rejection?.error
-    this.abortOperation()
-    return error
-  }
-
-  /** Keeps the first error as the thread's own, and leaves any later one to the run. */
-  fail(error: unknown): void {
-    if (this.failed) {
-      this.scheduler.failures.add(error, this)
-      return
-    }
-    this.failed = true
-    this.value = error
-  }
-
-  hold(lock: Lock): void {
-    if (this.held === undefined) this.held = [lock]
-    else this.held.push(lock)
-  }
-
-  drop(lock: Lock): void {
-    const held = this.held as Lock[]
-    const last = held.pop() as Lock
-    if (last !== lock) held[held.indexOf(lock)] = last
-  }
-
-  /** Works out what it inherits. A change travels on, through the mutex that it waits for, to that one's holder. */
-  updatePriority(): void {
-    let priority = this.ownPriority
-    if (this.held !== undefined) for (const lock of this.held) priority = Math.max(priority, lock.ceiling)
-    if (priority === this.effectivePriority) return
-    this.effectivePriority = priority
-    if (this.queue === undefined) this.scheduler.reprioritize(this)
-    else this.queue.reposition(this)
-  }
+/** What operations use of their scheduler. See scheduler.ts. */
+export interface SchedulerView {
+  readonly call: CallView
+  readonly clock: Clock
+  readonly timers: MinHeap<Timer>
+  readonly failures: Failures
+  readonly running: Task | undefined
+  readonly nextId: number
+  readonly stopped: boolean
+  readonly locate: ((thread: Thread) => Whereabouts | undefined) | undefined
+  steps: number
+  /** The first error that says that the program needs `runAsync`. */
+  unsupported: ThreadError | undefined
+  /** Hears of each operation as it is made, while `explore` explains a failure. */
+  trace: ((task: Task, name: string) => void) | undefined
+  admit(task: Task): void
+  mustStop(task: Task): boolean
+  requeue(task: Task, reason: ReadyReason): void
+  wake(task: Task): void
+  reprioritize(task: Task): void
+  reviewHostWait(task: Task): void
+  setTimer(task: Task, delay: number): void
+  advanceTo(time: number): void
+  pickCase(count: number): number
+  stop(culprit?: Task): void
+  halt(culprit?: Task): void
 }

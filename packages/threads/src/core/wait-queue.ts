@@ -6,118 +6,103 @@
  *    `claim`; or, if it is cancelled first, `revoke` passes it on.
  * 2. `reject`: the thread throws at its next turn.
  * 3. `withdraw`: the thread is cancelled.
- *
- * The list runs through the threads themselves, so a wait allocates nothing, and leaving takes constant time.
  */
 import { ThreadError } from '../errors.ts'
-import type { Task } from './task.ts'
+import { LinkedList } from '../linked-list.ts'
+import { NOTHING, type Queue, type Resumption, type Task, type Waiter } from './task.ts'
 
-export abstract class WaitQueue {
-  first: Task | undefined = undefined
-  private last: Task | undefined = undefined
+/** Ends an operation with an error, in place of the way that it was going to end. */
+export class Rejection implements Resumption {
+  constructor(
+    readonly error: unknown,
+    private readonly replaced?: Resumption,
+  ) {}
 
-  /** With `byPriority`, a thread goes ahead of those of lower priority. Otherwise all are served as they come. */
-  constructor(private readonly byPriority = false) {}
+  claim(task: Task): never {
+    this.revoke(task)
+    throw this.error
+  }
 
+  revoke(task: Task): void {
+    this.replaced?.revoke(task)
+  }
+}
+
+/** Serves its waiters as they came. `Other` is what may stand in it besides threads. */
+export abstract class WaitQueue<Other extends Waiter = never>
+  extends LinkedList<Task | Other>
+  implements Queue, Resumption
+{
   /** What is waited for, in words that can follow "waits for". */
   abstract get label(): string
 
-  /** The threads that stand in the way of `waiter`, where that is known. */
-  blockers(_waiter: Task): Task[] {
+  /** Whether a timer is the expected end of the wait, and not a timeout. */
+  get sleeps(): boolean {
+    return false
+  }
+
+  /** Whether code outside the threads is expected to end the wait, so that it is no deadlock. */
+  get waitsForHost(): boolean {
+    return false
+  }
+
+  /** The threads that stand in the way of its waiters, where that is known. */
+  blockers(): Task[] {
     return []
   }
 
-  /** The result of a wait that was granted. */
   claim(_task: Task): unknown {
     return undefined
   }
 
-  /** Takes back what was granted to a thread that will never claim it. */
   revoke(_task: Task): void {}
 
-  /** Called when a thread has left with nothing, or has moved in the queue. */
-  protected changed(): void {}
+  /** Called when a thread has left with nothing. */
+  protected left(_task: Task): void {}
 
   /** Suspends the running thread. */
   block(task: Task, timeout: number | undefined): void {
     task.runSteps += task.scheduler.steps - task.since
     task.state = 'blocked'
-    task.suspended = true
+    task.resumption = NOTHING
     task.queue = this
-    this.link(task)
+    this.append(task)
     if (timeout !== undefined) task.scheduler.setTimer(task, timeout)
     // Code that the operation has called, such as a listener, may have cancelled the thread.
     if (task.interrupted) this.withdraw(task)
   }
 
   grant(task: Task): void {
-    task.grantor = this
+    task.resumption = this
     this.release(task)
   }
 
+  /** For a queue that holds threads alone. */
   grantAll(): void {
-    while (this.first !== undefined) this.grant(this.first)
+    while (this.first !== undefined) this.grant(this.first as Task)
   }
 
   reject(task: Task, error: unknown): void {
-    task.rejection = { error }
+    task.resumption = new Rejection(error)
     this.release(task)
   }
 
   withdraw(task: Task): void {
     this.release(task)
-    this.changed()
+    this.left(task)
   }
 
   /** Called when the timer of a waiting thread is due. */
   expire(task: Task): void {
     this.reject(task, new ThreadError('ETIMEDOUT', `${task.name} timed out waiting for ${this.label}`))
-    this.changed()
-  }
-
-  /** Called when the priority of a waiting thread has changed. */
-  reposition(task: Task): void {
-    if (!this.byPriority) return
-    this.unlink(task)
-    this.link(task)
-    this.changed()
+    this.left(task)
   }
 
   private release(task: Task): void {
-    this.unlink(task)
+    this.remove(task)
     task.queue = undefined
     task.scheduler.wake(task)
   }
-
-  private link(task: Task): void {
-    let ahead = this.last
-    if (this.byPriority)
-      while (ahead !== undefined && ahead.effectivePriority < task.effectivePriority) ahead = ahead.ahead
-    const behind = ahead === undefined ? this.first : ahead.behind
-    this.connect(ahead, task)
-    this.connect(task, behind)
-  }
-
-  private unlink(task: Task): void {
-    this.connect(task.ahead, task.behind)
-    task.ahead = undefined
-    task.behind = undefined
-  }
-
-  private connect(ahead: Task | undefined, behind: Task | undefined): void {
-    if (ahead === undefined) this.first = behind
-    else ahead.behind = behind
-    if (behind === undefined) this.last = ahead
-    else behind.ahead = ahead
-  }
-}
-
-/** A queue whose resource is held by threads. */
-export interface Lock extends WaitQueue {
-  /** The priority that its holder inherits. */
-  readonly ceiling: number
-  /** Called when `holder` ends without having unlocked. */
-  abandon(holder: Task): void
 }
 
 export function labelOf(kind: string, name: string | undefined): string {

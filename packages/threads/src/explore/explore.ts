@@ -1,9 +1,14 @@
-import { checkBody, checkOptions, checkWhole, refuse } from '../arguments.ts'
+import { checkBody, checkCallback, checkFlag, checkOptions, checkWhole, refuse } from '../arguments.ts'
+import { ThreadError } from '../errors.ts'
 import type { RunOptions } from '../options.ts'
-import { seededRandom } from '../random.ts'
+import { seededRandom, uniformly } from '../random.ts'
 import { run } from '../run.ts'
 import type { ThreadBody } from '../thread.ts'
-import { type Departure, follow, format, type Picker, policyOf, SteeredQueue } from './schedule.ts'
+import { explain, type InterleavingEntry, Recorder } from './interleaving.ts'
+import { follow, type Picker, type Search } from './picker.ts'
+import { format } from './schedule.ts'
+import { type Failure, shrink } from './shrink.ts'
+import { type Course, policyOf, SteeredQueue } from './steering.ts'
 import { strategies } from './strategies.ts'
 
 export interface ExploreOptions {
@@ -11,12 +16,18 @@ export interface ExploreOptions {
   strategy?: keyof typeof strategies
   /** The most schedules to try: 1,000 by default, and 100,000 for `exhaustive`. */
   runs?: number
-  /** The most preemptions in a schedule, for `pct` and `exhaustive`. 2 by default. */
+  /** The most preemptions in a schedule for `exhaustive`, or change points for `pct`. 2 by default. */
   preemptions?: number
   /** 0 by default. */
   seed?: number
-  /** A run that takes more steps fails with `STEP_LIMIT`. 100,000 by default. */
+  /** A run that takes more steps is too long. 100,000 by default. */
   maxSteps?: number
+  /** Whether a run that is too long fails with `STEP_LIMIT`, as by default, or is only counted. */
+  tooLong?: 'fail' | 'inconclusive'
+  /** With true, a wait that has a timeout may time out at any step. By default it does so only when its time has come. */
+  timeouts?: boolean
+  /** Called after each run that has not failed. Return false to end the search. */
+  onProgress?(progress: { runs: number; inconclusive: number }): unknown
 }
 
 /** The part of a machine that `explore` uses. */
@@ -27,27 +38,36 @@ export interface ExploreMachine {
 
 export interface Exploration {
   /** The first failure, if there was one. `run(program, { schedule })` throws its error again. */
-  failure: { error: unknown; schedule: string } | undefined
+  failure:
+    | {
+        error: unknown
+        schedule: string
+        /** What the threads did, in order, and cut short where it is long. */
+        interleaving: InterleavingEntry[]
+        /** The interleaving as lines of text. */
+        explanation: string
+      }
+    | undefined
   /** How many schedules were tried, up to the failure. */
   runs: number
-  /** Whether `exhaustive` has tried every schedule within its bound. */
+  /** How many of them were too long, with `tooLong: 'inconclusive'`. */
+  inconclusive: number
+  /** Whether `exhaustive` has tried every schedule within its bound, each to its end. */
   complete: boolean
 }
 
-interface Failure {
-  error: unknown
-  departures: readonly Departure[]
-}
-
 type Options = ExploreOptions & { machine?: () => ExploreMachine }
-type Attempt = (pick: Picker) => Failure | undefined
+type Attempt = (course: Course) => { queue: SteeredQueue; turns: number; failure: Failure | undefined }
 
-const OPTIONS = ['strategy', 'runs', 'preemptions', 'seed', 'maxSteps', 'machine']
-const MOST_SHRINKS = 500
+const OPTIONS = ['strategy', 'runs', 'preemptions', 'seed', 'maxSteps', 'tooLong', 'timeouts', 'onProgress', 'machine']
 
 /**
  * Runs `program` under many schedules, until one makes it throw or deadlock. The program must make its state
  * afresh, and depend on nothing but the schedule. With `machine`, each run gets a new machine, and closes it.
+ *
+ * @example
+ * const { failure } = explore(program)
+ * if (failure) console.log(failure.explanation, failure.schedule)
  */
 export function explore<Machine extends ExploreMachine>(
   program: ThreadBody<unknown, [Machine]>,
@@ -56,40 +76,73 @@ export function explore<Machine extends ExploreMachine>(
 export function explore(program: ThreadBody<unknown>, options?: ExploreOptions): Exploration
 export function explore(program: ThreadBody<unknown, [ExploreMachine]>, options: Options = {}): Exploration {
   checkBody('explore', program)
-  checkOptions('explore', options, OPTIONS)
-  const { strategy = 'pct', preemptions = 2, seed = 0, maxSteps = 100_000, machine } = options
-  const { runs: mostRuns = strategy === 'exhaustive' ? 100_000 : 1000 } = options
-  if (!Object.hasOwn(strategies, strategy)) {
-    refuse('explore', 'strategy', `one of ${Object.keys(strategies).join(', ')}`, strategy)
-  }
-  if (machine !== undefined && typeof machine !== 'function') {
-    refuse('explore', 'machine', 'a function that makes a new machine', machine)
-  }
-  const attempt = attempter(program, machine, checkWhole('explore', 'maxSteps', maxSteps, 1))
-  const search = strategies[strategy]({
-    random: seededRandom('explore', seed),
-    runs: checkWhole('explore', 'runs', mostRuns, 1),
-    preemptions: checkWhole('explore', 'preemptions', preemptions, 0),
-  })
+  const search = searchOf(options)
+  const { strategy = 'pct', tooLong = 'fail', timeouts = false, onProgress, machine } = options
+  const { maxSteps } = search
+  const attempt = attempter(program, machine)
+  let pickers = strategies[strategy](search)
+  let hurry: Course['hurry']
+  let runs = 0
+  let inconclusive = 0
 
-  for (let runs = 0; ; runs++) {
-    const next = search.next()
-    if (next.done || runs === mostRuns) return { failure: undefined, runs, complete: next.value === true }
-    const failure = attempt(next.value)
-    if (failure === undefined) continue
-    const { error, departures } = shrink(failure, attempt)
-    return { failure: { error, schedule: format(departures) }, runs: runs + 1, complete: false }
+  for (;;) {
+    const next = pickers.next()
+    if (next.done || runs === search.runs) {
+      return { failure: undefined, runs, inconclusive, complete: next.value === true && inconclusive === 0 }
+    }
+    const { queue, failure } = attempt({ picker: next.value, maxSteps, timers: timeouts, hurry })
+    const cutShort = queue.error?.code === 'STEP_LIMIT'
+    if (cutShort && hurry === undefined && queue.hurriable(timeouts ? 'all' : 'sleeps') !== undefined) {
+      // Its threads may be spinning until a sleeper wakes, so the search begins again with time hurried on.
+      hurry = timeouts ? 'all' : 'sleeps'
+      pickers = strategies[strategy](search)
+      continue
+    }
+    runs++
+    if (cutShort && tooLong === 'inconclusive') inconclusive++
+    else if (failure !== undefined)
+      return { failure: report(failure, attempt, maxSteps), runs, inconclusive, complete: false }
+    if (onProgress?.({ runs, inconclusive }) === false)
+      return { failure: undefined, runs, inconclusive, complete: false }
   }
 }
 
-function attempter(
-  program: ThreadBody<unknown, [ExploreMachine]>,
-  create: Options['machine'],
-  maxSteps: number,
-): Attempt {
-  return (pick) => {
-    const queue = new SteeredQueue(pick, maxSteps)
-    const options = { scheduling: policyOf(queue), quantum: 1 }
+/** Checks every option. */
+function searchOf(options: Options): Search {
+  checkOptions('explore', options, OPTIONS)
+  const {
+    strategy = 'pct',
+    preemptions = 2,
+    seed = 0,
+    maxSteps = 100_000,
+    tooLong = 'fail',
+    timeouts = false,
+  } = options
+  const { runs = strategy === 'exhaustive' ? 100_000 : 1000, machine } = options
+  if (!Object.hasOwn(strategies, strategy)) {
+    refuse('explore', 'strategy', `one of ${Object.keys(strategies).join(', ')}`, strategy)
+  }
+  if (tooLong !== 'fail' && tooLong !== 'inconclusive')
+    refuse('explore', 'tooLong', '"fail" or "inconclusive"', tooLong)
+  if (machine !== undefined && typeof machine !== 'function') {
+    refuse('explore', 'machine', 'a function that makes a new machine', machine)
+  }
+  checkFlag('explore', 'timeouts', timeouts)
+  checkCallback('explore', 'onProgress', options.onProgress)
+  const random = seededRandom('explore', seed)
+  return {
+    random,
+    below: uniformly(random),
+    runs: checkWhole('explore', 'runs', runs, 1),
+    preemptions: checkWhole('explore', 'preemptions', preemptions, 0),
+    maxSteps: checkWhole('explore', 'maxSteps', maxSteps, 1),
+  }
+}
+
+function attempter(program: ThreadBody<unknown, [ExploreMachine]>, create: Options['machine']): Attempt {
+  return (course) => {
+    const queue = new SteeredQueue(course)
+    const options = { scheduling: policyOf(queue, course.recorder), quantum: 1 }
     const machine = create?.()
     if (create !== undefined && typeof machine?.run !== 'function') {
       refuse('explore', 'the result of machine()', 'a machine', machine)
@@ -97,32 +150,39 @@ function attempter(
     try {
       if (machine === undefined) run(program as ThreadBody<unknown>, options)
       else machine.run(() => program(machine), options)
-      return undefined
+      return { queue, turns: queue.turns, failure: undefined }
     } catch (error) {
-      return { error, departures: queue.departures }
+      if (course.recorder === undefined) throwMisuse(queue)
+      const { turns, departures } = queue
+      return { queue, turns, failure: { error, departures, turns } }
     } finally {
+      if (queue.error === undefined) course.recorder?.endTurn()
       machine?.close?.()
     }
   }
 }
 
-/** Drops departures, many at a time and then singly, for as long as the program fails in the same way. */
-function shrink(failure: Failure, attempt: Attempt): Failure {
-  let best = failure
-  let budget = MOST_SHRINKS
-  for (let size = best.departures.length; size > 0; size >>= 1) {
-    for (let end = best.departures.length; end > 0 && budget-- > 0; ) {
-      const start = Math.max(0, end - size)
-      const pick = follow(best.departures.toSpliced(start, end - start))
-      const result = attempt((choice) => (choice.ready.includes(pick(choice)) ? pick(choice) : choice.usual))
-      if (result !== undefined && likeness(result.error) === likeness(failure.error)) best = result
-      end = Math.min(start, best.departures.length)
-    }
+/** Throws if a run has failed because the program cannot be explored, which is no bug that was found. */
+function throwMisuse({ scheduler, error }: SteeredQueue): void {
+  if (scheduler?.unsupported !== undefined) {
+    const advice = 'Put a thread that sleeps in the place of each promise, and of the host'
+    throw new ThreadError(
+      'ENOTSUP',
+      `explore cannot steer a program that needs runAsync: ${scheduler.unsupported.message.split(' under run')[0]}. ${advice}`,
+    )
   }
-  return best
+  if (error?.code === 'EINVAL') {
+    throw new ThreadError('EINVAL', `explore: the program must do the same on the same schedule, but ${error.message}`)
+  }
 }
 
-/** What two errors share if they show one fault: their class, and their first line but for its numbers. */
-function likeness(error: unknown): string {
-  return error instanceof Error ? `${error.name} ${error.message.split('\n')[0].replace(/\d+/g, '')}` : typeof error
+/** Shrinks a failure, and replays it to see what the threads did. */
+function report(failure: Failure, attempt: Attempt, maxSteps: number): Exploration['failure'] {
+  const replay = (picker: Picker, limit: number, recorder?: Recorder): ReturnType<Attempt> =>
+    attempt({ picker, maxSteps: limit, timers: true, recorder })
+  const { error, departures } = shrink(failure, replay, maxSteps)
+  const recorder = new Recorder()
+  replay(follow(departures), maxSteps, recorder)
+  const interleaving = recorder.entries()
+  return { error, schedule: format(departures), interleaving, explanation: explain(interleaving) }
 }

@@ -1,5 +1,5 @@
 /** Strict priority: the highest runs, and preempts a lower one. Equals take turns. A low thread can starve. */
-import { Heap, type Ranked } from '../heap.ts'
+import { MinHeap, type Ranked } from '../min-heap.ts'
 import type { Thread } from '../thread.ts'
 import type { RunQueue, SchedulingPolicy } from './policy.ts'
 
@@ -8,7 +8,7 @@ interface Entry extends Ranked {
 }
 
 class PriorityQueue implements RunQueue {
-  private readonly heap = new Heap<Entry>()
+  private readonly heap = new MinHeap<Entry>()
   private readonly entries = new Map<Thread, Entry>()
 
   add(thread: Thread): void {

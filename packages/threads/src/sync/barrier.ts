@@ -1,6 +1,6 @@
 import { checkWhole, type Named, nameOf, timeoutOf, type WaitOptions } from '../arguments.ts'
-import { type Action, prepare } from '../core/call.ts'
-import type { Task } from '../core/task.ts'
+import { prepare } from '../core/call.ts'
+import type { Action, Task } from '../core/task.ts'
 import { labelOf, WaitQueue } from '../core/wait-queue.ts'
 import type { Operation } from '../thread.ts'
 
@@ -32,7 +32,7 @@ class BarrierQueue extends WaitQueue {
     return false
   }
 
-  protected override changed(): void {
+  protected override left(): void {
     this.arrived--
   }
 }
@@ -43,7 +43,13 @@ const ARRIVE: Action<BarrierQueue, number | undefined> = {
   start: (task, queue, timeout) => queue.arrive(task, timeout),
 }
 
-/** Holds threads until `parties` of them have come, and is then ready for the next round. */
+/**
+ * Holds threads until `parties` of them have come, and is then ready for the next round.
+ *
+ * @example
+ * const barrier = new Barrier(workers)
+ * if (yield* barrier.wait()) console.log('all have finished this round')
+ */
 export class Barrier {
   private readonly queue: BarrierQueue
 

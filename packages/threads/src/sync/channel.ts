@@ -1,112 +1,23 @@
-/**
- * A receiver is granted the right to a message, not a particular one, and takes the oldest when its turn comes.
- * So one that is cancelled in between loses nothing, and messages still leave in order.
- */
-import { checkWhole, type Named, nameOf, refuse, timeoutOf, type WaitOptions } from '../arguments.ts'
-import { type Action, prepare } from '../core/call.ts'
+import {
+  checkFlag,
+  checkName,
+  checkOptions,
+  checkWhole,
+  type Named,
+  refuse,
+  timeoutOf,
+  type WaitOptions,
+} from '../arguments.ts'
+import { prepare } from '../core/call.ts'
 import { CONTEXT } from '../core/context.ts'
-import type { Task } from '../core/task.ts'
-import { labelOf, WaitQueue } from '../core/wait-queue.ts'
-import { ThreadError } from '../errors.ts'
-import { Fifo } from '../fifo.ts'
+import type { Action } from '../core/task.ts'
 import type { Operation } from '../thread.ts'
+import { feed, messagesOf, sendFromHost } from './host-end.ts'
+import { checkMessage, Mailbox } from './mailbox.ts'
 
-/** A waiter's `request` is its message. */
-class Senders extends WaitQueue {
-  constructor(private readonly channel: string) {
-    super()
-  }
-
-  get label(): string {
-    return `room in ${this.channel}`
-  }
-}
-
-/** The messages, and the queue of receivers. A woken one's `request` says whether it has the right to a message. */
-class Mailbox extends WaitQueue {
-  readonly label: string
-  readonly senders: Senders
-  closed = false
-  private readonly messages = new Fifo<unknown>()
-  /** How many of the messages are kept for receivers that have been woken. */
-  private promised = 0
-
-  constructor(
-    private readonly capacity: number,
-    name: string | undefined,
-  ) {
-    super()
-    this.label = labelOf('channel', name)
-    this.senders = new Senders(this.label)
-  }
-
-  get size(): number {
-    return this.messages.size - this.promised
-  }
-
-  /** Whether no message will ever come. A promised one still might, if its receiver is cancelled. */
-  get drained(): boolean {
-    return this.closed && this.messages.size === 0
-  }
-
-  put(message: unknown, sender: Task | undefined): boolean {
-    if (this.closed) throw this.brokenPipe(sender)
-    if (this.size >= this.capacity && this.first === undefined) return false
-    this.messages.push(message)
-    this.dispatch()
-    return true
-  }
-
-  take(): unknown {
-    if (this.size === 0) {
-      if (this.senders.first === undefined) return undefined
-      this.accept(this.senders.first)
-    }
-    return this.shift()
-  }
-
-  close(): void {
-    const { senders } = this
-    this.closed = true
-    while (senders.first !== undefined) senders.reject(senders.first, this.brokenPipe(senders.first))
-    this.dispatch()
-  }
-
-  override claim(receiver: Task): unknown {
-    if (!receiver.request) return undefined
-    this.promised--
-    return this.shift()
-  }
-
-  override revoke(receiver: Task): void {
-    if (receiver.request) this.promised--
-    this.dispatch()
-  }
-
-  private shift(): unknown {
-    const message = this.messages.shift()
-    this.dispatch()
-    return message
-  }
-
-  private dispatch(): void {
-    while (this.senders.first !== undefined && this.size < this.capacity) this.accept(this.senders.first)
-    while (this.first !== undefined && (this.size > 0 || this.drained)) {
-      this.first.request = this.size > 0
-      if (this.first.request) this.promised++
-      this.grant(this.first)
-    }
-  }
-
-  private accept(sender: Task): void {
-    this.messages.push(sender.request)
-    sender.request = undefined
-    this.senders.grant(sender)
-  }
-
-  private brokenPipe(sender: Task | undefined): ThreadError {
-    return new ThreadError('EPIPE', `${sender?.name ?? 'the host'} cannot send on ${this.label}: it is closed`)
-  }
+export interface ChannelOptions extends Named {
+  /** Says that code outside the threads sends or receives on it, so that under `runAsync` a wait on it is no deadlock. */
+  host?: boolean
 }
 
 const SEND: Action<Mailbox, { message: unknown; timeout: number | undefined }> = {
@@ -129,17 +40,42 @@ const RECEIVE: Action<Mailbox, number | undefined> = {
   },
 }
 
-function checkMessage<T>(call: string, message: T): T {
-  return message === undefined ? refuse(call, 'a message', 'a value, such as null', message) : message
-}
-
-/** A queue of messages between threads. A message is any value but `undefined`, which marks the end. */
+/**
+ * A queue of messages between threads. A message is any value but `undefined`, which marks the end.
+ *
+ * @example
+ * const jobs = new Channel<string>(16)
+ * yield* jobs.send('resize')
+ * const job = yield* jobs.receive()
+ */
 export class Channel<T> {
   private readonly mailbox: Mailbox
+  /** Whether the host has an end of it for good. */
+  private shared = false
 
   /** With a `capacity` of 0, a sender waits for a receiver. */
-  constructor(capacity: number, options?: Named) {
-    this.mailbox = new Mailbox(checkWhole('Channel', 'capacity', capacity, 0), nameOf('Channel', options))
+  constructor(capacity: number, options: ChannelOptions = {}) {
+    checkOptions('Channel', options, ['name', 'host'])
+    const { name, host = false } = options
+    this.mailbox = new Mailbox(checkWhole('Channel', 'capacity', capacity, 0), checkName('Channel', name))
+    if (checkFlag('Channel', 'host', host)) this.shareWithHost()
+  }
+
+  /**
+   * A channel that `source` feeds, at most one message ahead of its capacity, which is 0 by default. It closes when the
+   * source ends, and receivers get the source's error after its messages. Closing it stops the source.
+   *
+   * @example
+   * const lines = Channel.from(createInterface({ input: process.stdin }))
+   */
+  static from<T>(source: AsyncIterable<T>, options: Named & { capacity?: number } = {}): Channel<T> {
+    if (typeof source?.[Symbol.asyncIterator] !== 'function')
+      refuse('Channel.from', 'the source', 'an async iterable', source)
+    checkOptions('Channel.from', options, ['name', 'capacity'])
+    const { name, capacity = 0 } = options
+    const channel = new Channel<T>(capacity, { name, host: true })
+    void feed(channel.mailbox, source[Symbol.asyncIterator]())
+    return channel
   }
 
   /** How many messages can be received with no wait, those of blocked senders aside. */
@@ -172,8 +108,33 @@ export class Channel<T> {
     return this.mailbox.take() as T | undefined
   }
 
+  /**
+   * For code outside the threads: resolves once there was room for `message`. Rejects with `EPIPE` if the channel is
+   * closed, before or meanwhile. From its first call on, the channel counts as made with `host`.
+   */
+  async sendAsync(message: T): Promise<void> {
+    checkMessage('channel.sendAsync', message)
+    this.shareWithHost()
+    await sendFromHost(this.mailbox, message)
+  }
+
+  /** For code outside the threads: receives until the channel is closed and empty. Leaving early does not close it. */
+  [Symbol.asyncIterator](): AsyncIterableIterator<T> {
+    return messagesOf(this.mailbox) as AsyncIterableIterator<T>
+  }
+
   /** Refuses further messages. Those already sent can still be received. */
   close(): void {
     this.mailbox.close()
   }
+
+  private shareWithHost(): void {
+    if (!this.shared) this.mailbox.countHostEnd(1)
+    this.shared = true
+  }
+}
+
+/** The inside of a channel, which may come from another copy of the package. */
+export function mailboxOf(channel: unknown): Mailbox | undefined {
+  return (channel as { mailbox?: Mailbox } | undefined)?.mailbox
 }

@@ -1,16 +1,18 @@
 import { type Named, nameOf, timeoutOf, type WaitOptions } from '../arguments.ts'
-import { checkpoint, shielded } from '../control.ts'
-import { type Action, compose, prepare } from '../core/call.ts'
-import type { Task } from '../core/task.ts'
-import { labelOf, WaitQueue } from '../core/wait-queue.ts'
+import { checkpoint } from '../control.ts'
+import { compose, prepare } from '../core/call.ts'
+import { shielded } from '../core/cancellation.ts'
+import { PriorityWaitQueue } from '../core/priority-wait-queue.ts'
+import type { Action, Task } from '../core/task.ts'
+import { labelOf } from '../core/wait-queue.ts'
 import { ThreadError } from '../errors.ts'
 import type { Operation } from '../thread.ts'
 import { type Mutex, type MutexQueue, queueOf } from './mutex.ts'
 
 /** A waiter's `request` is the mutex that it has given up. */
-class ConditionQueue extends WaitQueue {
+class ConditionQueue extends PriorityWaitQueue {
   constructor(private readonly name: string | undefined) {
-    super(true)
+    super()
   }
 
   get label(): string {
@@ -36,7 +38,7 @@ const WAIT: Action<ConditionQueue, { lock: MutexQueue; timeout: number | undefin
         `${task.name} cannot wait on ${queue.label}: others wait on it with another mutex`,
       )
     }
-    lock.revoke(task)
+    lock.free(task)
     task.request = lock
     queue.block(task, timeout)
   },
@@ -49,8 +51,7 @@ function* waitOn(task: Task, queue: ConditionQueue, mutex: Mutex, timeout: numbe
   try {
     yield* prepare(WAIT, queue, { lock, timeout })
   } finally {
-    if (lock.owner !== task) yield* shielded(task, () => mutex.lock())
-    lock.depth = depth
+    if (lock.owner !== task) yield* shielded(task, () => relock(task, mutex, depth))
   }
   if (!task.interrupted) return
   // It was cancelled while it waited for the mutex, so its signal is another's.
@@ -58,12 +59,35 @@ function* waitOn(task: Task, queue: ConditionQueue, mutex: Mutex, timeout: numbe
   yield* checkpoint()
 }
 
-/** Lets threads wait until what a mutex guards has changed. Test for the change in a loop, as in POSIX. */
+function* relock(task: Task, mutex: Mutex, depth: number): Operation<void> {
+  const lock = queueOf(WAIT.name, mutex)
+  try {
+    yield* mutex.lock()
+  } finally {
+    if (lock.owner === task) lock.depth = depth
+    else lock.noteLoss(task, depth)
+  }
+}
+
+/**
+ * Lets threads wait until what a mutex guards has changed. Test for the change in a loop, as in POSIX.
+ *
+ * @example
+ * yield* mutex.withLock(function* () {
+ *   while (jobs.length === 0) yield* notEmpty.wait(mutex)
+ *   return jobs.pop()
+ * })
+ */
 export class Condition {
   private readonly queue: ConditionQueue
 
   constructor(options?: Named) {
     this.queue = new ConditionQueue(nameOf('Condition', options))
+  }
+
+  /** Whether a thread is blocked on it. */
+  get waiting(): boolean {
+    return this.queue.first !== undefined
   }
 
   /**

@@ -1,19 +1,29 @@
-/** What `Mutex` and `RwLock` share. */
+/** What `Mutex`, `RwLock` and `Once` share. */
 import { checkBody, checkOperation } from '../arguments.ts'
 import { compose } from '../core/call.ts'
-import type { Task } from '../core/task.ts'
-import type { Lock } from '../core/wait-queue.ts'
+import type { Hold, Queue, Task } from '../core/task.ts'
 import { ThreadError } from '../errors.ts'
+import { removeIndexed } from '../indexed.ts'
 import type { Operation, ThreadBody } from '../thread.ts'
 
 /** A lock, and one way of taking it. */
 interface Guard {
-  readonly queue: Lock
+  readonly queue: { isHeldBy(task: Task): boolean }
   lock(): Operation<void>
   unlock(): void
 }
 
-export function ownerDead(task: Task, lock: Lock, deadOwner: string): ThreadError {
+export function addHold(task: Task, hold: Hold): void {
+  hold.index = task.held?.length ?? 0
+  if (task.held === undefined) task.held = [hold]
+  else task.held.push(hold)
+}
+
+export function removeHold(task: Task, hold: Hold): void {
+  removeIndexed(task.held as Hold[], hold)
+}
+
+export function ownerDead(task: Task, lock: Queue, deadOwner: string): ThreadError {
   const cause = `${deadOwner} ended while holding it. Repair what it guards, and call recover()`
   return new ThreadError('EOWNERDEAD', `${task.name} cannot lock ${lock.label}: ${cause}`)
 }
@@ -21,10 +31,10 @@ export function ownerDead(task: Task, lock: Lock, deadOwner: string): ThreadErro
 /** The operation that runs `body` under `guard`. */
 export function holding<T>(call: string, guard: Guard, body: ThreadBody<T>): Operation<T> {
   checkBody(call, body)
-  return compose(call, (task) => hold(call, task, guard, body))
+  return compose(call, (task) => guarded(call, task, guard, body))
 }
 
-function* hold<T>(call: string, task: Task, guard: Guard, body: ThreadBody<T>): Operation<T> {
+export function* guarded<T>(call: string, task: Task, guard: Guard, body: ThreadBody<T>): Operation<T> {
   yield* guard.lock()
   try {
     return yield* checkOperation(call, body())
@@ -34,7 +44,7 @@ function* hold<T>(call: string, task: Task, guard: Guard, body: ThreadBody<T>): 
     const { action } = pending
     pending.action = undefined
     // A wait on a condition can fail to get the lock back. That error must not be hidden behind EPERM.
-    if (task.held?.includes(guard.queue)) guard.unlock()
+    if (guard.queue.isHeldBy(task)) guard.unlock()
     pending.action = action
   }
 }

@@ -1,42 +1,61 @@
-import { checkName, checkOptions, refuse, timeoutOf, type WaitOptions } from '../arguments.ts'
-import { type Action, prepare } from '../core/call.ts'
+import { checkFlag, checkName, checkOptions, refuse, timeoutOf, type WaitOptions } from '../arguments.ts'
+import { prepare } from '../core/call.ts'
 import { caller } from '../core/context.ts'
-import type { Task } from '../core/task.ts'
-import { type Lock, labelOf, WaitQueue } from '../core/wait-queue.ts'
+import { forgetBoost, inherit, updatePriority } from '../core/inheritance.ts'
+import { PriorityWaitQueue } from '../core/priority-wait-queue.ts'
+import type { Action, Hold, Lock, Task } from '../core/task.ts'
+import { labelOf } from '../core/wait-queue.ts'
 import { ThreadError } from '../errors.ts'
+import type { Ranked } from '../min-heap.ts'
 import type { Operation, Thread, ThreadBody } from '../thread.ts'
-import { holding, ownerDead } from './locks.ts'
+import { addHold, holding, ownerDead, removeHold } from './locks.ts'
 
 export interface MutexOptions {
   /** For errors and deadlock reports. */
   name?: string
   /** Lets the owner lock it again. It must then unlock as often. */
   recursive?: boolean
+  /** With false, an owner that locks it again blocks, and any thread may unlock it. True by default. */
+  errorCheck?: boolean
+  /** With false, an owner that ends leaves it locked, in place of `EOWNERDEAD`. True by default. */
+  robust?: boolean
 }
 
-export class MutexQueue extends WaitQueue implements Lock {
+type Behaviour = Required<Omit<MutexOptions, 'name'>>
+
+/** With one holder at a time, it serves as that holder's `Hold`. */
+export class MutexQueue extends PriorityWaitQueue implements Lock, Hold {
   owner: Task | undefined = undefined
   depth = 0
+  index = 0
+  boost: Ranked | undefined = undefined
   /** The name of a thread that has ended while it held the mutex. */
   deadOwner: string | undefined = undefined
+  /** The threads that could not get it back after a wait on a condition, and the unlocks that they still owe. */
+  private losers: WeakMap<Task, number> | undefined = undefined
 
   constructor(
+    private readonly kind: string,
     private readonly name: string | undefined,
-    private readonly recursive: boolean,
+    private readonly behaviour: Behaviour,
   ) {
-    super(true)
+    super()
   }
 
   get label(): string {
-    return labelOf('mutex', this.name)
+    return labelOf(this.kind, this.name)
   }
 
-  get ceiling(): number {
-    return this.first?.effectivePriority ?? Number.NEGATIVE_INFINITY
+  get lock(): Lock {
+    return this
   }
 
   override blockers(): Task[] {
     return [this.owner as Task]
+  }
+
+  isHeldBy(task: Task): boolean {
+    return this.owner === task
   }
 
   tryAcquire(task: Task): boolean {
@@ -45,7 +64,7 @@ export class MutexQueue extends WaitQueue implements Lock {
       this.handTo(task)
       return true
     }
-    if (this.owner !== task || !this.recursive) return false
+    if (this.owner !== task || !this.behaviour.recursive) return false
     this.depth++
     return true
   }
@@ -53,44 +72,75 @@ export class MutexQueue extends WaitQueue implements Lock {
   acquire(task: Task, timeout: number | undefined): void {
     if (this.tryAcquire(task)) return
     const owner = this.owner as Task
-    if (owner === task) throw this.relocked(task)
+    if (owner === task && this.behaviour.errorCheck) throw this.relocked(task)
     this.block(task, timeout)
-    if (task.effectivePriority > owner.effectivePriority) owner.updatePriority()
+    if (task.effectivePriority > owner.ownPriority) inherit(this)
+  }
+
+  unlock(task: Task): void {
+    if (this.owner !== task && this.excuses(task)) return
+    const { owner } = this
+    if (owner !== task && (owner === undefined || this.behaviour.errorCheck)) throw this.notHeld(task, 'unlock')
+    if (--this.depth === 0) this.free(owner as Task)
   }
 
   /** Frees the mutex, however deeply it is locked, and hands it to the first waiter. */
-  override revoke(owner: Task): void {
+  free(owner: Task): void {
     const next = this.first
-    owner.drop(this)
+    if (this.boost !== undefined) forgetBoost(this, owner)
+    removeHold(owner, this)
     this.owner = undefined
     if (next !== undefined) {
       this.handTo(next)
       this.grant(next)
+      if (next.effectivePriority !== next.ownPriority) inherit(this)
     }
-    if (owner.effectivePriority !== owner.ownPriority) owner.updatePriority()
+    if (owner.effectivePriority !== owner.ownPriority) updatePriority(owner)
+  }
+
+  override revoke(task: Task): void {
+    if (this.owner === task) this.free(task)
   }
 
   abandon(owner: Task): void {
+    if (!this.behaviour.robust) return
     this.deadOwner = owner.name
     while (this.first !== undefined) this.reject(this.first, ownerDead(this.first, this, owner.name))
-    this.revoke(owner)
+    this.free(owner)
+  }
+
+  override reposition(task: Task): Lock {
+    super.reposition(task)
+    return this
+  }
+
+  /** Lets the `finally` of `task` unlock in vain, where `EPERM` would hide the error that is on its way out. */
+  noteLoss(task: Task, depth: number): void {
+    this.losers ??= new WeakMap()
+    this.losers.set(task, depth)
   }
 
   notHeld(task: Task, attempt: string): ThreadError {
-    return new ThreadError(
-      'EPERM',
-      `${task.name} cannot ${attempt} ${this.label}: ${this.owner?.name ?? 'no thread'} holds it`,
-    )
+    const cause = this.deadOwner === undefined ? '' : `, since ${this.deadOwner} ended while holding it`
+    const holder = this.owner?.name ?? 'no thread'
+    return new ThreadError('EPERM', `${task.name} cannot ${attempt} ${this.label}: ${holder} holds it${cause}`)
   }
 
-  protected override changed(): void {
-    this.owner?.updatePriority()
+  protected override left(): void {
+    inherit(this)
+  }
+
+  private excuses(task: Task): boolean {
+    const owed = this.losers?.get(task) ?? 0
+    if (owed > 0) this.losers?.set(task, owed - 1)
+    return owed > 0
   }
 
   private handTo(task: Task): void {
     this.owner = task
     this.depth = 1
-    task.hold(this)
+    this.losers?.delete(task)
+    addHold(task, this)
   }
 
   private relocked(task: Task): ThreadError {
@@ -108,15 +158,22 @@ const LOCK: Action<MutexQueue, number | undefined> = {
 /**
  * A lock with one owner. Waiters get it by priority, and then in the order they came. The owner inherits the
  * priority of the highest waiter, and passes it on to the owner of any mutex that it waits for in turn.
+ *
+ * @example
+ * const mutex = new Mutex({ name: 'account' })
+ * yield* mutex.withLock(() => transfer(100))
  */
 export class Mutex {
   private readonly queue: MutexQueue
 
   constructor(options: MutexOptions = {}) {
-    checkOptions('Mutex', options, ['name', 'recursive'])
-    const { name, recursive = false } = options
-    if (typeof recursive !== 'boolean') refuse('Mutex', 'recursive', 'true or false', recursive)
-    this.queue = new MutexQueue(checkName('Mutex', name), recursive)
+    checkOptions('Mutex', options, ['name', 'recursive', 'errorCheck', 'robust'])
+    const { name, recursive = false, errorCheck = true, robust = true } = options
+    this.queue = new MutexQueue('mutex', checkName('Mutex', name), {
+      recursive: checkFlag('Mutex', 'recursive', recursive),
+      errorCheck: checkFlag('Mutex', 'errorCheck', errorCheck),
+      robust: checkFlag('Mutex', 'robust', robust),
+    })
   }
 
   get owner(): Thread | undefined {
@@ -135,10 +192,7 @@ export class Mutex {
 
   /** Throws `EPERM` unless the caller holds the mutex. */
   unlock(): void {
-    const task = caller('mutex.unlock')
-    const { queue } = this
-    if (queue.owner !== task) throw queue.notHeld(task, 'unlock')
-    if (--queue.depth === 0) queue.revoke(task)
+    this.queue.unlock(caller('mutex.unlock'))
   }
 
   /** Runs `body` with the mutex held, and unlocks however it ends. */

@@ -1,24 +1,35 @@
-import { type Named, nameOf, timeoutOf, type WaitOptions } from '../arguments.ts'
-import { type Action, prepare } from '../core/call.ts'
+import { checkFlag, checkName, checkOptions, type Named, timeoutOf, type WaitOptions } from '../arguments.ts'
+import { prepare } from '../core/call.ts'
 import { caller } from '../core/context.ts'
-import type { Task } from '../core/task.ts'
-import { type Lock, labelOf, WaitQueue } from '../core/wait-queue.ts'
+import type { Action, Hold, Lock, Task } from '../core/task.ts'
+import { labelOf, WaitQueue } from '../core/wait-queue.ts'
 import { ThreadError } from '../errors.ts'
-import type { Operation, ThreadBody } from '../thread.ts'
-import { holding, ownerDead } from './locks.ts'
+import type { Operation, Thread, ThreadBody } from '../thread.ts'
+import { addHold, holding, ownerDead, removeHold } from './locks.ts'
+
+export interface RwLockOptions extends Named {
+  /** With false, a thread that ends while it holds the lock leaves it held. True by default. */
+  robust?: boolean
+}
 
 type Mode = 'read' | 'write'
 
+interface CountedHold extends Hold {
+  /** How many times its holder has locked. */
+  count: number
+}
+
 /** A waiter's `request` is its mode. */
 class RwQueue extends WaitQueue implements Lock {
-  readonly ceiling = Number.NEGATIVE_INFINITY
   deadOwner: string | undefined = undefined
-  /** How many times each holder has locked it. */
-  private readonly holders = new Map<Task, number>()
+  private readonly holders = new Map<Task, CountedHold>()
   /** That of the holders, while there are any. */
   private mode: Mode = 'read'
 
-  constructor(private readonly name: string | undefined) {
+  constructor(
+    private readonly name: string | undefined,
+    private readonly robust: boolean,
+  ) {
     super()
   }
 
@@ -28,6 +39,10 @@ class RwQueue extends WaitQueue implements Lock {
 
   override blockers(): Task[] {
     return [...this.holders.keys()]
+  }
+
+  isHeldBy(task: Task): boolean {
+    return this.holders.has(task)
   }
 
   tryAcquire(task: Task, mode: Mode): boolean {
@@ -51,21 +66,21 @@ class RwQueue extends WaitQueue implements Lock {
   }
 
   unlock(task: Task): void {
-    const count = this.holders.get(task)
-    if (count === undefined)
+    const hold = this.holders.get(task)
+    if (hold === undefined)
       throw new ThreadError('EPERM', `${task.name} cannot unlock ${this.label}: it does not hold it`)
-    if (count > 1) this.holders.set(task, count - 1)
-    else this.revoke(task)
+    if (--hold.count === 0) this.revoke(task)
   }
 
   override revoke(holder: Task): void {
+    removeHold(holder, this.holders.get(holder) as Hold)
     this.holders.delete(holder)
-    holder.drop(this)
-    this.changed()
+    this.left()
   }
 
   /** A reader has changed nothing, so only a writer's end is an error for the others. */
   abandon(holder: Task): void {
+    if (!this.robust) return
     if (this.mode === 'write') {
       this.deadOwner = holder.name
       while (this.first !== undefined) this.reject(this.first, ownerDead(this.first, this, holder.name))
@@ -73,7 +88,7 @@ class RwQueue extends WaitQueue implements Lock {
     this.revoke(holder)
   }
 
-  protected override changed(): void {
+  protected override left(): void {
     while (this.first !== undefined && this.admits(this.first.request as Mode)) {
       this.handTo(this.first, this.first.request as Mode)
       this.grant(this.first)
@@ -85,9 +100,9 @@ class RwQueue extends WaitQueue implements Lock {
   }
 
   private handTo(task: Task, mode: Mode): void {
-    const count = this.holders.get(task) ?? 0
-    if (count === 0) task.hold(this)
-    this.holders.set(task, count + 1)
+    const hold = this.holders.get(task) ?? { lock: this, index: 0, count: 0 }
+    if (hold.count++ === 0) addHold(task, hold)
+    this.holders.set(task, hold)
     this.mode = mode
   }
 }
@@ -100,12 +115,24 @@ function lockAction(mode: Mode): Action<RwQueue, number | undefined> {
 const READ = lockAction('read')
 const WRITE = lockAction('write')
 
-/** A lock for many readers or one writer. Waiters are served as they came, so neither kind starves. */
+/**
+ * A lock for many readers or one writer. Waiters are served as they came, so neither kind starves.
+ *
+ * @example
+ * const entry = yield* lock.withReadLock(() => lookUp(key))
+ */
 export class RwLock {
   private readonly queue: RwQueue
 
-  constructor(options?: Named) {
-    this.queue = new RwQueue(nameOf('RwLock', options))
+  constructor(options: RwLockOptions = {}) {
+    checkOptions('RwLock', options, ['name', 'robust'])
+    const { name, robust = true } = options
+    this.queue = new RwQueue(checkName('RwLock', name), checkFlag('RwLock', 'robust', robust))
+  }
+
+  /** The readers, or the one writer. */
+  get holders(): Thread[] {
+    return this.queue.blockers()
   }
 
   /** A reader may lock again, and must then unlock as often. Throws `EDEADLK` for the writer. */

@@ -1,6 +1,6 @@
 import { checkWhole, type Named, nameOf, timeoutOf, type WaitOptions } from '../arguments.ts'
-import { type Action, prepare } from '../core/call.ts'
-import type { Task } from '../core/task.ts'
+import { prepare } from '../core/call.ts'
+import type { Action, Task } from '../core/task.ts'
 import { labelOf, WaitQueue } from '../core/wait-queue.ts'
 import type { Operation } from '../thread.ts'
 
@@ -35,7 +35,7 @@ class SemaphoreQueue extends WaitQueue {
     this.give(task.request as number)
   }
 
-  protected override changed(): void {
+  protected override left(): void {
     this.give(0)
   }
 }
@@ -50,7 +50,14 @@ const ACQUIRE: Action<SemaphoreQueue, { count: number; timeout: number | undefin
   },
 }
 
-/** A count of permits. Waiters are served strictly as they came, so small requests cannot starve a large one. */
+/**
+ * A count of permits. Waiters are served strictly as they came, so small requests cannot starve a large one.
+ *
+ * @example
+ * const connections = new Semaphore(4)
+ * yield* connections.acquire()
+ * connections.release()
+ */
 export class Semaphore {
   private readonly queue: SemaphoreQueue
 

@@ -7,8 +7,9 @@ export interface Ranked {
 }
 
 /** A binary heap from which any entry can be removed. Entries of equal rank come out in the order they went in. */
-export class Heap<Entry extends Ranked> {
-  private readonly entries: Entry[] = []
+export class MinHeap<Entry extends Ranked> {
+  /** In no useful order, but for the first. */
+  readonly entries: Entry[] = []
   private count = 0
 
   get first(): Entry | undefined {

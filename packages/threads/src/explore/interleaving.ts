@@ -1,0 +1,148 @@
+/** The story of a failing run, which is recorded on one more replay, so that the search pays nothing for it. */
+import type { Task } from '../core/task.ts'
+import { Rejection } from '../core/wait-queue.ts'
+import { ThreadError } from '../errors.ts'
+import type { Whereabouts } from '../thread.ts'
+import { captureStack, locationIn } from './location.ts'
+
+export interface InterleavingEntry {
+  thread: string
+  /** Such as `mutex.lock`, or `end` for the end of the thread. */
+  operation: string
+  /** As `file:line`, where that is known. */
+  location: string | undefined
+  /** `preempted` means that the thread lost its turn just before the operation. */
+  outcome: 'ran' | 'preempted' | 'blocked' | 'timed out' | 'cancelled' | 'failed'
+  /** How many entries have been left out before this one. */
+  skipped: number
+}
+
+/** An operation, and where it was made. `outer` is the last one that may have been made by the user, if this was not. */
+interface Made extends Whereabouts {
+  readonly stack?: Error
+  readonly outer?: Error
+}
+
+interface Event {
+  readonly task: Task
+  readonly made: Made
+  outcome: InterleavingEntry['outcome']
+  skipped: number
+}
+
+/** A stretch of one thread keeps its first events and its last, and so does the whole. */
+const STRETCH = { head: 2, tail: 3 }
+const WHOLE = { head: 10, tail: 30 }
+
+/** The calls from `captureStack` down to the user's: `noteOperation`, `trace`, `prepare`, and the operation's own. */
+const USER_DEPTH = 5
+
+export class Recorder {
+  private readonly events: Event[] = []
+  /** Each thread's latest operation, and whether that has yet to start. */
+  private readonly latest = new Map<Task, { made: Made; deferred: boolean }>()
+  private task: Task | undefined = undefined
+  /** The operation that has been made in this turn. */
+  private made: Made | undefined = undefined
+  private stretch = 0
+
+  noteOperation(task: Task, operation: string): void {
+    const located = task.scheduler.locate?.(task)
+    if (located !== undefined) this.made = { operation: located.operation ?? operation, location: located.location }
+    else this.made = { operation, stack: captureStack(), outer: this.made?.outer ?? this.made?.stack }
+  }
+
+  startTurn(task: Task): void {
+    // What follows a failure that stops the run is only cleanup.
+    if (task.scheduler.stopped) return
+    const previous = this.task && this.latest.get(this.task)
+    if (previous?.deferred && task !== this.task) this.add(this.task as Task, previous.made, 'preempted')
+    this.task = task
+    const { made, deferred } = this.latest.get(task) ?? {}
+    if (made === undefined) return
+    if (task.interrupted) this.add(task, made, 'cancelled')
+    else if (deferred) this.add(task, made, 'ran')
+    else if (hasTimedOut(task)) this.add(task, made, 'timed out')
+    this.latest.set(task, { made, deferred: false })
+  }
+
+  /** `reason` is why the thread is still ready, if it is. */
+  endTurn(reason?: 'preempted' | 'yielded'): void {
+    const { task, made } = this
+    this.made = undefined
+    if (task === undefined) return
+    if (task.state === 'finished') {
+      this.add(task, endOf(task, made), task.failed ? 'failed' : 'ran')
+      this.latest.delete(task)
+    } else if (made !== undefined) {
+      this.latest.set(task, { made, deferred: reason === 'preempted' })
+      if (reason !== 'preempted') this.add(task, made, reason === undefined ? 'blocked' : 'ran')
+    } else if (this.events.at(-1)?.task === task) (this.events.at(-1) as Event).outcome = 'blocked'
+    if (task.scheduler.stopped || task.state === 'finished') this.task = undefined
+  }
+
+  entries(): InterleavingEntry[] {
+    return this.events.map(({ task, made, outcome, skipped }) => ({
+      thread: task.name,
+      operation: made.operation as string,
+      location: locationOf(made),
+      outcome,
+      skipped,
+    }))
+  }
+
+  private add(task: Task, made: Made, outcome: Event['outcome']): void {
+    const { events } = this
+    this.stretch = events.at(-1)?.task === task ? this.stretch + 1 : 1
+    events.push({ task, made, outcome, skipped: 0 })
+    if (this.stretch > STRETCH.head + STRETCH.tail) this.skip(events.length - 1 - STRETCH.tail)
+    else if (events.length > WHOLE.head + WHOLE.tail) this.skip(WHOLE.head)
+  }
+
+  private skip(index: number): void {
+    const [{ skipped }] = this.events.splice(index, 1)
+    this.events[index].skipped += skipped + 1
+  }
+}
+
+function hasTimedOut({ resumption }: Task): boolean {
+  return (
+    resumption instanceof Rejection && resumption.error instanceof ThreadError && resumption.error.code === 'ETIMEDOUT'
+  )
+}
+
+/** A thread that has failed is shown where its error was made. */
+function endOf(task: Task, made: Made | undefined): Made {
+  if (!task.failed) return { operation: 'end' }
+  if (task.scheduler.locate !== undefined)
+    return { operation: 'end', location: made?.location ?? task.scheduler.locate(task)?.location }
+  return { operation: 'end', outer: task.value instanceof Error ? task.value : undefined }
+}
+
+function locationOf({ location, stack, outer }: Made): string | undefined {
+  return location ?? (stack && locationIn(stack, USER_DEPTH)) ?? (outer && locationIn(outer, stack ? USER_DEPTH : 0))
+}
+
+const PHRASES: Record<InterleavingEntry['outcome'], string> = {
+  ran: '',
+  preempted: 'is preempted before ',
+  blocked: 'blocks in ',
+  'timed out': 'times out in ',
+  cancelled: 'is cancelled in ',
+  failed: '',
+}
+
+/** The entries as lines of three columns. */
+export function explain(entries: readonly InterleavingEntry[]): string {
+  const deeds = entries.map(({ operation, outcome }) => {
+    if (operation === 'end') return outcome === 'failed' ? 'fails' : 'ends'
+    return PHRASES[outcome] + operation
+  })
+  const threadWidth = Math.max(...entries.map(({ thread }) => thread.length))
+  const deedWidth = Math.max(...deeds.map(({ length }) => length))
+  const lines = entries.flatMap(({ thread, location = '', skipped }, index) => [
+    ...(skipped > 0 ? [`… ${skipped} more`] : []),
+    `${thread.padEnd(threadWidth)}  ${deeds[index].padEnd(deedWidth)}  ${location}`.trimEnd(),
+  ])
+  return lines.join('\n')
+}

@@ -1,0 +1,155 @@
+/**
+ * Probabilistic concurrency testing (Burckhardt, Kothari, Musuvathi and Nagarakatte, 2010). Threads get random ranks,
+ * and the best runs. At up to `preemptions` *change points*, a thread is held back behind all that have not been. That
+ * finds the bugs which need one thread to get far ahead or behind, as uniform choices seldom allow.
+ *
+ * A change point is one of three things:
+ * 1. A choice of the run, as in the paper.
+ * 2. A turn of one thread, so that a short thread among long ones is stopped as often as they are.
+ * 3. The same turn of every thread, so that a crowd that runs the same code stops in the same place.
+ *
+ * Ranks alone are unfair, and would keep a thread that spins from ever being relieved. So a thread that has had too
+ * many turns in a row goes last, and one that has waited too long goes first; and each time, patience shrinks.
+ */
+import { MinHeap, type Ranked } from '../min-heap.ts'
+import { type Choice, NO_TIMER, type Picker, type Search } from './picker.ts'
+
+/** Ranks begin between 0 and 1, and lower goes first. */
+const HELD_BACK = 1
+const LAST = 2
+
+const LONG_PATIENCE = 4000
+const SHORT_PATIENCE = 32
+const LEAST_PATIENCE = 4
+/** A ready thread waits this many times as long as another may run on. */
+const STARVATION_FACTOR = 4
+
+/** What the runs so far have shown of the program. */
+class Profile {
+  threadChoices = 0
+  timerChoices = 0
+  /** The most turns that each thread has had, by id. */
+  readonly turns: number[] = []
+  spins = false
+}
+
+interface Entry extends Ranked {
+  readonly id: number
+  rank: number
+  turns: number
+  inHeap: boolean
+}
+
+export function* pct(search: Search): Generator<Picker, boolean> {
+  const profile = new Profile()
+  for (let run = 0; ; run++) yield new RankPicker(search, profile, run)
+}
+
+class RankPicker implements Picker {
+  /** Holds every ready thread. Others are dropped when they come first. */
+  private readonly heap = new MinHeap<Entry>()
+  private readonly entries: Entry[] = []
+  private readonly choicePoints = new Set<number>()
+  /** With no `id`, for every thread but main. */
+  private readonly turnPoints: { id: number | undefined; turn: number }[] = []
+  private readonly timerPoints = new Set<number>()
+  /** Whether main goes first, so that all of its threads exist before any runs. */
+  private readonly mainLeads: boolean
+  private patience: number
+  private timerChoices = 0
+  private interventions = 0
+
+  constructor(
+    private readonly search: Search,
+    private readonly profile: Profile,
+    run: number,
+  ) {
+    const { below, preemptions, maxSteps } = search
+    this.mainLeads = below(2) === 0
+    // Long patience is slow on a program that spins, so few of its runs get that.
+    const patience = profile.spins && below(8) > 0 ? SHORT_PATIENCE : LONG_PATIENCE
+    this.patience = Math.min(patience, maxSteps / (6 * STARVATION_FACTOR))
+    if (preemptions === 0 || run === 0) return
+    const most = Math.min(preemptions, profile.threadChoices + profile.timerChoices)
+    for (let count = below(8) === 0 ? 0 : 1 + below(most); count > 0; count--) this.addChangePoint()
+    for (let count = below(most + 1); count > 0; count--) this.timerPoints.add(below(profile.timerChoices))
+  }
+
+  queued(id: number): void {
+    const { profile, search } = this
+    this.entries[id] ??= {
+      id,
+      rank: id === 0 && this.mainLeads ? 0 : search.random(),
+      turns: 0,
+      inHeap: false,
+      order: 0,
+      index: 0,
+    }
+    const entry = this.entries[id]
+    if (!entry.inHeap) this.heap.add(entry)
+    entry.inHeap = true
+    for (const point of this.turnPoints) {
+      if (point.turn === entry.turns && (point.id === undefined ? id > 0 : point.id === id)) this.holdBack(entry)
+    }
+    profile.turns[id] = Math.max(profile.turns[id] ?? 0, ++entry.turns)
+  }
+
+  pick(choice: Choice): number {
+    if (choice.kind === 'thread') return this.pickThread(choice)
+    if (choice.kind === 'timer') {
+      this.profile.timerChoices = Math.max(this.profile.timerChoices, this.timerChoices + 1)
+      if (!this.timerPoints.has(this.timerChoices++)) return NO_TIMER
+    }
+    const candidates = choice.candidates()
+    return candidates[this.search.below(candidates.length)] ?? NO_TIMER
+  }
+
+  private pickThread(choice: Choice): number {
+    const { number, running } = choice
+    this.profile.threadChoices = Math.max(this.profile.threadChoices, number + 1)
+    if (running !== undefined && choice.streak >= this.patience) this.intervene(running, LAST + this.interventions)
+    else if (choice.oldestWait >= STARVATION_FACTOR * this.patience + choice.candidates().length) {
+      this.intervene(choice.oldest, -1 - this.interventions)
+    }
+    if (this.choicePoints.has(number)) this.holdBack(this.best(choice))
+    return this.best(choice).id
+  }
+
+  private addChangePoint(): void {
+    const { below, random } = this.search
+    const { threadChoices, turns } = this.profile
+    const kind = below(4)
+    const id = below(turns.length)
+    // Half of the draws favour a thread's first turns.
+    const turn = below(2) === 0 ? below(turns[id]) : Math.floor(turns[id] ** random())
+    if (kind === 0) this.choicePoints.add(below(threadChoices))
+    else this.turnPoints.push({ id: kind === 1 ? undefined : id, turn })
+  }
+
+  private best(choice: Choice): Entry {
+    for (;;) {
+      const entry = this.heap.first as Entry
+      if (choice.allows(entry.id)) return entry
+      this.heap.remove(entry)
+      entry.inHeap = false
+    }
+  }
+
+  private holdBack(entry: Entry): void {
+    this.rerank(entry, HELD_BACK + this.search.random())
+  }
+
+  private intervene(id: number, rank: number): void {
+    this.rerank(this.entries[id], rank)
+    this.interventions++
+    this.profile.spins = true
+    // The draw keeps two threads that give way to each other from staying in step.
+    this.patience = Math.max(this.patience / 2, LEAST_PATIENCE * (1 + this.search.random()))
+  }
+
+  private rerank(entry: Entry, rank: number): void {
+    this.heap.remove(entry)
+    entry.rank = rank
+    this.heap.add(entry)
+  }
+}

@@ -1,0 +1,59 @@
+/** What decides the choices of one run. schedule.ts lists their kinds. */
+import type { ChoiceKind, Departure } from './schedule.ts'
+
+/** The usual pick of a timer choice. */
+export const NO_TIMER = -1
+
+/** It holds only for the length of a call of `pick`. */
+export interface Choice {
+  readonly kind: ChoiceKind
+  readonly number: number
+  /** Stands for the thread that ran last and the turns that it has had, which earlier departures seldom change. */
+  readonly landmark: number
+  readonly usual: number
+  /** The id of the thread that was running, if it could go on, so that a departure counts as a preemption. */
+  readonly running: number | undefined
+  /** How many turns in a row that thread has had. */
+  readonly streak: number
+  /** The id of the thread that has been ready longest, and for how many turns. */
+  readonly oldest: number
+  readonly oldestWait: number
+  /** The ready threads, the ready cases, or the threads that have a timeout. */
+  candidates(): readonly number[]
+  allows(pick: number): boolean
+}
+
+export interface Picker {
+  pick(choice: Choice): number
+  /** Called when a thread becomes ready. */
+  queued?(id: number): void
+}
+
+/** Makes `departures` at the choices where they were recorded. */
+export function follow(departures: readonly Departure[]): Picker {
+  const picks = tableOf(departures, ({ number }) => number)
+  return { pick: ({ kind, number, usual }) => picks[kind].get(number) ?? usual }
+}
+
+/** The picks of `departures` by kind, and then by a key. */
+export function tableOf<Item extends Departure>(
+  departures: readonly Item[],
+  keyOf: (departure: Item) => number,
+): Record<ChoiceKind, Map<number, number>> {
+  const table = { thread: new Map(), case: new Map(), timer: new Map() }
+  for (const departure of departures) table[departure.kind].set(keyOf(departure), departure.pick)
+  return table
+}
+
+export interface Search {
+  /** From 0 up to 1. */
+  readonly random: () => number
+  /** A whole number from 0 up to `count`. */
+  readonly below: (count: number) => number
+  readonly runs: number
+  readonly preemptions: number
+  readonly maxSteps: number
+}
+
+/** Yields a picker for every run, and is resumed when that has passed. Returns whether it has tried all within its bound. */
+export type Strategy = (search: Search) => Generator<Picker, boolean>
