@@ -27,7 +27,7 @@ export function* exhaustive({ runs, preemptions }: Search): Generator<Picker, bo
         complete = false
         return
       }
-      untried[total].push({ kind, number, pick, parent })
+      untried[total].push({ kind, number, pick, count: 1, parent })
     }
   }
 

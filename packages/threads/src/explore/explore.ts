@@ -182,7 +182,6 @@ function report(failure: Failure, attempt: Attempt, maxSteps: number): Explorati
     attempt({ picker, maxSteps: limit, timers: true, recorder })
   const { error, departures } = shrink(failure, replay, maxSteps)
   const recorder = new Recorder()
-  replay(follow(departures), maxSteps, recorder)
-  const interleaving = recorder.entries()
+  const interleaving = recorder.entries(replay(follow(departures), maxSteps, recorder).failure?.error)
   return { error, schedule: format(departures), interleaving, explanation: explain(interleaving) }
 }

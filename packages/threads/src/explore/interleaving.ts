@@ -45,6 +45,8 @@ export class Recorder {
   /** The operation that has been made in this turn. */
   private made: Made | undefined = undefined
   private stretch = 0
+  /** The events up to the first time that each error ended a thread. */
+  private readonly stories = new Map<unknown, Event[]>()
 
   noteOperation(task: Task, operation: string): void {
     const located = task.scheduler.locate?.(task)
@@ -74,6 +76,11 @@ export class Recorder {
     if (task.state === 'finished') {
       this.add(task, endOf(task, made), task.failed ? 'failed' : 'ran')
       this.latest.delete(task)
+      if (task.failed && !this.stories.has(task.value))
+        this.stories.set(
+          task.value,
+          this.events.map((event) => ({ ...event })),
+        )
     } else if (made !== undefined) {
       this.latest.set(task, { made, deferred: reason === 'preempted' })
       if (reason !== 'preempted') this.add(task, made, reason === undefined ? 'blocked' : 'ran')
@@ -81,8 +88,9 @@ export class Recorder {
     if (task.scheduler.stopped || task.state === 'finished') this.task = undefined
   }
 
-  entries(): InterleavingEntry[] {
-    return this.events.map(({ task, made, outcome, skipped }) => ({
+  /** What led to `error`. */
+  entries(error: unknown): InterleavingEntry[] {
+    return (this.stories.get(error) ?? this.events).map(({ task, made, outcome, skipped }) => ({
       thread: task.name,
       operation: made.operation as string,
       location: locationOf(made),
@@ -96,7 +104,19 @@ export class Recorder {
     this.stretch = events.at(-1)?.task === task ? this.stretch + 1 : 1
     events.push({ task, made, outcome, skipped: 0 })
     if (this.stretch > STRETCH.head + STRETCH.tail) this.skip(events.length - 1 - STRETCH.tail)
-    else if (events.length > WHOLE.head + WHOLE.tail) this.skip(WHOLE.head)
+    else if (events.length > WHOLE.head + WHOLE.tail) this.skip(this.leastTelling())
+  }
+
+  /** An event from the middle: a preemption only if there is nothing else. */
+  private leastTelling(): number {
+    const middle = this.events.slice(WHOLE.head, -2 * STRETCH.tail)
+    return (
+      WHOLE.head +
+      Math.max(
+        0,
+        middle.findIndex(({ outcome }) => outcome !== 'preempted'),
+      )
+    )
   }
 
   private skip(index: number): void {

@@ -15,6 +15,8 @@ import { MinHeap, type Ranked } from '../min-heap.ts'
 import { type Choice, NO_TIMER, type Picker, type Search } from './picker.ts'
 
 /** Ranks begin between 0 and 1, and lower goes first. */
+const MAIN_LEADS = -0.5
+const LEADS = 0
 const HELD_BACK = 1
 const LAST = 2
 
@@ -50,8 +52,8 @@ class RankPicker implements Picker {
   private readonly heap = new MinHeap<Entry>()
   private readonly entries: Entry[] = []
   private readonly choicePoints = new Set<number>()
-  /** With no `id`, for every thread but main. */
-  private readonly turnPoints: { id: number | undefined; turn: number }[] = []
+  /** With no `id`, for every thread but main. A thread that `leads` runs to its point before the others. */
+  private readonly turnPoints: { id: number | undefined; turn: number; leads: boolean }[] = []
   private readonly timerPoints = new Set<number>()
   /** Whether main goes first, so that all of its threads exist before any runs. */
   private readonly mainLeads: boolean
@@ -76,10 +78,10 @@ class RankPicker implements Picker {
   }
 
   queued(id: number): void {
-    const { profile, search } = this
+    const { profile } = this
     this.entries[id] ??= {
       id,
-      rank: id === 0 && this.mainLeads ? 0 : search.random(),
+      rank: this.firstRankOf(id),
       turns: 0,
       inHeap: false,
       order: 0,
@@ -118,12 +120,19 @@ class RankPicker implements Picker {
   private addChangePoint(): void {
     const { below, random } = this.search
     const { threadChoices, turns } = this.profile
-    const kind = below(4)
-    const id = below(turns.length)
+    const kind = below(6)
+    // Threads of one length probably run the same code, so half of the draws treat them as one.
+    const lengths = [...new Set(turns)]
+    const id = below(2) === 0 ? below(turns.length) : turns.indexOf(lengths[below(lengths.length)])
     // Half of the draws favour a thread's first turns.
     const turn = below(2) === 0 ? below(turns[id]) : Math.floor(turns[id] ** random())
     if (kind === 0) this.choicePoints.add(below(threadChoices))
-    else this.turnPoints.push({ id: kind === 1 ? undefined : id, turn })
+    else this.turnPoints.push({ id: kind === 1 ? undefined : id, turn, leads: kind > 3 })
+  }
+
+  private firstRankOf(id: number): number {
+    if (id === 0 && this.mainLeads) return MAIN_LEADS
+    return this.turnPoints.some((point) => point.leads && point.id === id) ? LEADS : this.search.random()
   }
 
   private best(choice: Choice): Entry {

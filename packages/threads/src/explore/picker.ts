@@ -29,20 +29,23 @@ export interface Picker {
   queued?(id: number): void
 }
 
-/** Makes `departures` at the choices where they were recorded. */
-export function follow(departures: readonly Departure[]): Picker {
-  const picks = tableOf(departures, ({ number }) => number)
-  return { pick: ({ kind, number, usual }) => picks[kind].get(number) ?? usual }
-}
-
-/** The picks of `departures` by kind, and then by a key. */
-export function tableOf<Item extends Departure>(
-  departures: readonly Item[],
-  keyOf: (departure: Item) => number,
-): Record<ChoiceKind, Map<number, number>> {
-  const table = { thread: new Map(), case: new Map(), timer: new Map() }
-  for (const departure of departures) table[departure.kind].set(keyOf(departure), departure.pick)
-  return table
+/** Makes `departures` at the choices that have the same `place` as where they were recorded. */
+export function follow<Place extends 'number' | 'landmark' = 'number'>(
+  departures: readonly (Departure & Record<Place, number>)[],
+  place = 'number' as Place,
+): Picker {
+  const tables: Record<ChoiceKind, Map<number, Departure>> = { thread: new Map(), case: new Map(), timer: new Map() }
+  const latest: Partial<Record<ChoiceKind, { pick: number; until: number }>> = {}
+  for (const departure of departures) tables[departure.kind].set(departure[place], departure)
+  return {
+    pick(choice) {
+      const { kind, number } = choice
+      const departure = tables[kind].get(choice[place])
+      if (departure !== undefined) latest[kind] = { pick: departure.pick, until: number + departure.count }
+      const current = latest[kind]
+      return current !== undefined && number < current.until ? current.pick : choice.usual
+    },
+  }
 }
 
 export interface Search {

@@ -1,4 +1,4 @@
-import { type Picker, tableOf } from './picker.ts'
+import { follow, type Picker } from './picker.ts'
 import type { MarkedDeparture } from './steering.ts'
 
 export interface Failure {
@@ -38,11 +38,11 @@ export function shrink(failure: Failure, attempt: Attempt, maxSteps: number): Fa
 
 /** Finds each departure's place by its landmark, since to drop one renumbers the choices after it. */
 function followLoosely(departures: readonly MarkedDeparture[]): Picker {
-  const picks = tableOf(departures, ({ landmark }) => landmark)
+  const strict = follow(departures, 'landmark')
   return {
     pick(choice) {
-      const pick = picks[choice.kind].get(choice.landmark)
-      return pick !== undefined && choice.allows(pick) ? pick : choice.usual
+      const pick = strict.pick(choice)
+      return choice.allows(pick) ? pick : choice.usual
     },
   }
 }

@@ -178,7 +178,11 @@ export class SteeredQueue implements RunQueue, Choice {
       const what = kind === 'timer' ? `thread ${pick} has no timer` : `${kind} ${pick} is not ready`
       this.end('EINVAL', `the schedule does not fit the program: ${what} at choice ${number}`)
     }
-    this.departures.push({ kind, number, pick, landmark: this.landmark })
+    const previous = this.departures.at(-1)
+    const insists = kind === 'thread' && pick === this.running && this.streak >= LONGEST_STREAK
+    if (insists && previous?.kind === kind && previous.pick === pick && previous.number + previous.count === number)
+      previous.count++
+    else this.departures.push({ kind, number, pick, count: 1, landmark: this.landmark })
     return pick
   }
 
