@@ -23,7 +23,7 @@ type OpenSwap = (options: { size: number }) => SwapStore
 
 export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Machine {
   const choices = choose(options)
-  const { preset, memory, scheme, eviction, swap } = choices
+  const { preset, memory, scheme, eviction, swap, runOptions: defaults } = choices
   const status = new Status()
   const events = new Listeners<MachineEvent>()
   const system: System = preset.build({
@@ -51,9 +51,10 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
     if (typeof options !== 'object' || options === null) {
       refuseArgument(`${call}: options must be an object, not ${describe(options)}`)
     }
-    const given = Object.entries(options).filter(([, value]) => value !== undefined)
+    const { scheduling = defaults.scheduling, quantum = defaults.quantum, seed = defaults.seed } = options
+    const completed = Object.assign({}, options, { scheduling, quantum, seed, hooks: threads.hooks(options.hooks) })
     status.state = 'running'
-    return { ...choices.runOptions, ...Object.fromEntries(given), hooks: threads.hooks(options.hooks) }
+    return completed
   }
 
   function finish(): void {
@@ -67,11 +68,7 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
     mmu.invalidations.rethrow()
   }
 
-  return {
-    ...heap,
-    ...mappingCalls(system, status),
-    ...cCalls(system, heap, status),
-    ...inspect,
+  const core: Pick<Machine, 'memory' | 'mmu' | 'geometry' | 'run' | 'runAsync' | 'observe' | 'close'> = {
     memory: new VirtualMemory(mmu, system.ram.sharedSpace.byteLength),
     mmu: {
       translate: (address, access) => mmu.translate(address, access),
@@ -81,7 +78,6 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
       },
     },
     geometry: geometryOf(choices, system),
-    stats: () => (finalStats ? { ...finalStats } : inspect.stats()),
 
     run(main, options) {
       const completed = begin('run', options)
@@ -115,12 +111,20 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
         finalStats = inspect.stats()
       } finally {
         status.state = 'closed'
+        threads.close()
         mmu.close()
         system.ram.close()
       }
       rethrow()
     },
   }
+  const stats = () => (finalStats ? { ...finalStats } : inspect.stats())
+  // Not spread, which would give each machine a hidden class of its own, and take several times as long.
+  return Object.assign(
+    Object.assign(core, heap, inspect, { stats }),
+    mappingCalls(system, status),
+    cCalls(system, heap, status),
+  )
 }
 
 /** A store that is opened at its first write, so that a machine which never swaps costs no file. */

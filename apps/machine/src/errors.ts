@@ -32,7 +32,16 @@ export class MachineError extends Error {
   }
 }
 
-/** An access to an address that is not mapped, or is another thread's. Uncaught, it ends its thread alone. */
+/**
+ * An access to an address that is not mapped, or is another thread's. Uncaught, it ends its thread alone.
+ *
+ * @example
+ * try {
+ *   machine.memory.getUint8(NULL)
+ * } catch (error) {
+ *   if (error instanceof SegmentationFault) console.log(error.address, error.thread, error.owner)
+ * }
+ */
 export class SegmentationFault extends MachineError {
   override readonly name = 'SegmentationFault'
 

@@ -32,6 +32,13 @@ export interface HeapRegion extends Region {
   unprotected?<T>(look: () => T): T
 }
 
+/** Stands in for a heap whose scheme has found no room for its own tables. */
+const NO_ROOM: Pick<Heap, 'malloc' | 'calloc' | 'alignedAlloc'> = {
+  malloc: () => NULL,
+  calloc: () => NULL,
+  alignedAlloc: () => NULL,
+}
+
 /** One scheme over one region. The scheme sees the region at the first call that needs it, and not before. */
 export class RegionHeap implements MachineHeap {
   liveBlocks = 0
@@ -53,15 +60,15 @@ export class RegionHeap implements MachineHeap {
   }
 
   malloc(bytes: number): number {
-    return this.count((this.heap ?? this.tryToOpen())?.malloc(bytes))
+    return this.count((this.heap ?? this.tryToOpen()).malloc(bytes))
   }
 
   calloc(count: number, bytes: number): number {
-    return this.count(this.tryToOpen()?.calloc(count, bytes))
+    return this.count(this.tryToOpen().calloc(count, bytes))
   }
 
   alignedAlloc(alignment: number, bytes: number): number {
-    return this.count(this.tryToOpen()?.alignedAlloc(alignment, bytes))
+    return this.count(this.tryToOpen().alignedAlloc(alignment, bytes))
   }
 
   realloc(pointer: number, bytes: number): number {
@@ -93,16 +100,16 @@ export class RegionHeap implements MachineHeap {
     this.inspect(() => this.heap?.check())
   }
 
-  private tryToOpen(): Heap | undefined {
+  private tryToOpen(): typeof NO_ROOM {
     try {
       return this.open()
     } catch (error) {
-      if (error instanceof HeapError && error.code === 'OUT_OF_MEMORY') return undefined
+      if (error instanceof HeapError && error.code === 'OUT_OF_MEMORY') return NO_ROOM
       throw error
     }
   }
 
-  private count(pointer = NULL): number {
+  private count(pointer: number): number {
     if (pointer !== NULL) this.liveBlocks++
     return pointer
   }

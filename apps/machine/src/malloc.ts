@@ -31,62 +31,55 @@ export interface HeapCalls {
 }
 
 export function heapCalls(
-  { sharedHeap, createContext }: System,
+  { sharedHeap }: System,
   threads: ThreadTable,
   status: Status,
   events: Listeners<MachineEvent>,
 ): HeapCalls {
-  const privateHeaps = createContext !== undefined
-
-  /** The heap in which the caller allocates. */
-  function callersHeap(call: string): MachineHeap {
-    if (privateHeaps) return threads.caller(call).heap
-    status.checkOpen()
-    return sharedHeap
+  /** The heap in which the caller may have a block at `pointer`: its own, as a rule. */
+  function heapOf(call: string, pointer: number): MachineHeap {
+    const { heap } = threads
+    if (isPointer(pointer) && heap?.holds(pointer) && !threads.isStack(pointer)) return heap
+    return sharedHeapOf(call, pointer)
   }
 
-  /** The heap in which the caller may have a block at `pointer`. */
-  function heapOf(call: string, pointer: number): MachineHeap {
-    const { running } = threads
-    if (isPointer(pointer) && pointer !== running?.stack?.base) {
-      if (privateHeaps && running?.heap.holds(pointer)) return running.heap
-      status.checkOpen()
-      if (!privateHeaps || sharedHeap.holds(pointer)) return sharedHeap
-    }
+  function sharedHeapOf(call: string, pointer: number): MachineHeap {
     status.checkOpen()
+    if (isPointer(pointer) && sharedHeap.holds(pointer) && !threads.isStack(pointer)) return sharedHeap
     throw foreignPointer(threads, call, pointer)
   }
 
+  /** Apart from its callers, which V8 inlines only while they are short. */
+  function report(type: 'malloc' | 'free', address: number): void {
+    if (address !== NULL) events.emit?.({ type, thread: threads.runningId, address })
+  }
+
   function granted(pointer: number): number {
-    if (pointer !== NULL) events.emit?.({ type: 'malloc', thread: threads.runningId, address: pointer })
+    if (events.emit !== undefined) report('malloc', pointer)
     return pointer
   }
 
-  function freed(pointer: number): void {
-    events.emit?.({ type: 'free', thread: threads.runningId, address: pointer })
-  }
-
   function malloc(bytes: number): number {
-    return granted(callersHeap('malloc').malloc(bytes))
+    return granted(threads.callersHeap('malloc').malloc(bytes))
   }
 
   return {
     malloc,
-    calloc: (count, bytes) => granted(callersHeap('calloc').calloc(count, bytes)),
-    alignedAlloc: (alignment, bytes) => granted(callersHeap('alignedAlloc').alignedAlloc(alignment, bytes)),
+    calloc: (count, bytes) => granted(threads.callersHeap('calloc').calloc(count, bytes)),
+    alignedAlloc: (alignment, bytes) => granted(threads.callersHeap('alignedAlloc').alignedAlloc(alignment, bytes)),
     usableSize: (pointer) => heapOf('usableSize', pointer).usableSize(pointer),
 
     realloc(pointer, bytes) {
       if (pointer === NULL) return malloc(bytes)
       const target = heapOf('realloc', pointer).realloc(pointer, bytes)
-      if (target !== NULL || bytes === 0) freed(pointer)
+      if (target !== NULL || bytes === 0) report('free', pointer)
       return granted(target)
     },
 
     free(pointer) {
       if (pointer === NULL) return status.checkOpen()
       heapOf('free', pointer).free(pointer)
-      freed(pointer)
+      if (events.emit !== undefined) report('free', pointer)
     },
 
     shalloc(bytes) {

@@ -68,7 +68,7 @@ export class MemoryManagementUnit {
   permit(address: number, length: number): Memory {
     if (typeof address === 'number' && address >>> 0 === address && (address & (PAGE_SIZE - 1)) + length <= PAGE_SIZE) {
       const page = address >>> PAGE_SHIFT
-      if (this.keys[page] === this.key || this.sharedPages.has(page)) return this.space
+      if (this.isPrivate(page) || this.sharedPages.has(page)) return this.space
     }
     return this.permitRange(address, length)
   }
@@ -80,7 +80,7 @@ export class MemoryManagementUnit {
     if (typeof address === 'number' && address >>> 0 === address) {
       const page = address >>> PAGE_SHIFT
       if (this.sharedPages.has(page)) return this.system.ram.sharedSpace.translate(address, access)
-      if (this.keys[page] === this.key) return this.translatePrivate(address, access)
+      if (this.isPrivate(page)) return this.translatePrivate(address, access)
     }
     this.checkRange(address, 0)
     return NONE
@@ -106,6 +106,11 @@ export class MemoryManagementUnit {
     this.sharedPages = new PageSet()
   }
 
+  /** The length is tested since V8 is slow to read past the end of an array. */
+  private isPrivate(page: number): boolean {
+    return page < this.keys.length && this.keys[page] === this.key
+  }
+
   private translatePrivate(address: number, access: Access): number {
     const physical = this.space.translate(address, access)
     if (physical !== NONE) this.translated.add(address >>> PAGE_SHIFT)
@@ -122,7 +127,7 @@ export class MemoryManagementUnit {
     const { kernel } = this.system
     const end = address + length
     for (let at = address; at < end; at = (pageOf(at) + 1) * PAGE_SIZE) {
-      if (this.keys[pageOf(at)] === this.key || this.sharedPages.has(pageOf(at))) continue
+      if (this.isPrivate(pageOf(at)) || this.sharedPages.has(pageOf(at))) continue
       const forbidden = kernel?.covers(at) ? kernel.firstForbidden(this.thread, at, end) : at
       if (forbidden !== undefined) throw this.fault(forbidden)
     }

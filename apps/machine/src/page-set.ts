@@ -22,6 +22,10 @@ export class PageSet {
     return first < end && (rank % 2 === 1 || this.edges[rank] < end)
   }
 
+  hasAll(first: number, end: number): boolean {
+    return this.has(first) && end <= this.recentEnd
+  }
+
   add(first: number, end: number): void {
     this.assign(first, end, 1)
   }

@@ -7,6 +7,7 @@
 import type { Hooks, Thread } from '@mem/threads'
 import { MachineError, SegmentationFault } from './errors.ts'
 import type { MachineHeap } from './heap.ts'
+import { IdMap } from './id-map.ts'
 import type { MachineEvent } from './inspect/types.ts'
 import type { Listeners } from './listeners.ts'
 import type { MemoryManagementUnit } from './mmu.ts'
@@ -24,9 +25,10 @@ export interface ThreadRecord {
 }
 
 export class ThreadTable {
-  /** By id. */
-  readonly records = new Map<number, ThreadRecord>()
+  readonly records = new IdMap<ThreadRecord>()
   running: ThreadRecord | undefined = undefined
+  /** The heap of the code that is running. Outside a thread there is none, unless one heap serves all. */
+  heap: MachineHeap | undefined
   switches = 0
   segfaults = 0
 
@@ -35,7 +37,9 @@ export class ThreadTable {
     private readonly mmu: MemoryManagementUnit,
     private readonly status: Status,
     private readonly events: Listeners<MachineEvent>,
-  ) {}
+  ) {
+    this.heap = system.createContext ? undefined : system.sharedHeap
+  }
 
   get runningId(): number {
     return this.running?.thread.id ?? NONE
@@ -44,6 +48,16 @@ export class ThreadTable {
   /** The running thread, for a call that needs one. */
   caller(call: string): ThreadRecord {
     return this.running ?? this.refuse(call)
+  }
+
+  callersHeap(call: string): MachineHeap {
+    return this.heap ?? this.refuse(call)
+  }
+
+  /** Whether `pointer` is the block that the running thread has for a stack, and so is not its to free. */
+  isStack(pointer: number): boolean {
+    const stack = this.running?.stack
+    return stack !== undefined && stack.base === pointer
   }
 
   /** Who holds `address`, in words; undefined if no one does. */
@@ -98,11 +112,16 @@ export class ThreadTable {
     for (const record of this.records.values()) this.remove(record)
   }
 
+  close(): void {
+    this.heap = undefined
+  }
+
   private setCurrentThread(record: ThreadRecord | undefined): void {
     const previous = this.running?.context
     const next = record?.context
     this.running = record
     if (next === previous) return
+    this.heap = next?.heap
     this.mmu.load(this.runningId, next)
     previous?.leave?.()
     // Last, because it may meet an I/O error. The thread then runs all the same, to be told of it.
@@ -112,7 +131,7 @@ export class ThreadTable {
   private add(thread: Thread): ThreadRecord {
     const context = this.system.createContext?.(thread.id)
     const record = { thread, context, heap: context?.heap ?? this.system.sharedHeap, stack: context?.stack }
-    this.records.set(thread.id, record)
+    this.records.add(thread.id, record)
     return record
   }
 

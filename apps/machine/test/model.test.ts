@@ -19,7 +19,7 @@ test.each(CASES)('%s agrees with a model of 24 threads short of room: seed %i, %
   machine.check()
 })
 
-test.each(['fast', 'tlsf'])('standard agrees with the model where blocks need windows of their own: %s', (scheme) => {
+test.each(['fast', 'tlsf'])('standard agrees with the model where blocks need segments of their own: %s', (scheme) => {
   const machine = small('standard', 180, 1000, { scheme })
   const { granted, refused } = runWorkload(machine, { seed: 5, threads: 8, steps: 100, largest: 150 * PAGE })
   expect(Math.min(granted, refused)).toBeGreaterThan(10)

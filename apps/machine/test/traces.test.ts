@@ -3,7 +3,8 @@ import { fileURLToPath } from 'node:url'
 import { replayOnMachine } from '@mem/harness'
 import { bundledTraces, readTraceFile } from '@mem/harness/node'
 import { expect, test } from 'vitest'
-import { MB, open, PRIVATE } from './support.ts'
+import { presets } from '../src/index.ts'
+import { MB, open } from './support.ts'
 
 const shared = fileURLToPath(new URL('../../../../shared/traces/malloc/', import.meta.url))
 const extra = existsSync(shared) ? ['perl', 'clang'].map((name) => `${shared}${name}.rep.gz`) : []
@@ -33,7 +34,7 @@ test('blocks has no room for them at a page a block, and still damages no byte',
   expect([ok, ...threads.map(({ corruptBytes }) => corruptBytes)]).toEqual([false, 0, 0])
 })
 
-test.each(PRIVATE)('sqlite, which has few blocks, replays alone on %s as it comes', (preset) => {
+test.each(Object.keys(presets))('sqlite, which has few blocks, replays alone on %s as it comes', (preset) => {
   const sqlite = traces.filter(({ name }) => name.includes('sqlite'))
   expect(replayOnMachine(open({ preset }), sqlite)).toMatchObject({ ok: true, threads: [{ ops: 120_000 }] })
 })

@@ -30,11 +30,11 @@ export interface Snapshots {
 
 export function snapshots(system: System, threads: ThreadTable, status: Status): Snapshots {
   const { ram, sharedHeap, kernel } = system
-  const privateHeaps = system.createContext !== undefined
-  const records = () => [...threads.records.values()]
+  const records = () => threads.records.values()
 
   function recordOf(call: string, id: number): ThreadRecord {
-    return threads.records.get(id) ?? refuseArgument(`${call}: no thread with the id ${describe(id)} is alive`)
+    const record = typeof id === 'number' ? threads.records.get(id) : undefined
+    return record ?? refuseArgument(`${call}: no thread with the id ${describe(id)} is alive`)
   }
 
   function whileOpen<A extends unknown[], T>(snapshot: (...parameters: A) => T): (...parameters: A) => T {
@@ -45,16 +45,24 @@ export function snapshots(system: System, threads: ThreadTable, status: Status):
   }
 
   return {
-    stats: () => ({
-      ...ram.traffic(),
-      switches: threads.switches,
-      segfaults: threads.segfaults,
-      threads: threads.records.size,
-      liveBlocks: records().reduce((sum, { context }) => sum + (context?.heap.liveBlocks ?? 0), sharedHeap.liveBlocks),
-      heldPages: system.heldPages(),
-      kernelBytes: kernel ? liveBytes(kernel.heap) : 0,
-      sharedBytes: privateHeaps ? liveBytes(sharedHeap) : 0,
-    }),
+    stats() {
+      const { faults, swapIns, swapOuts } = ram.traffic()
+      return {
+        faults,
+        swapIns,
+        swapOuts,
+        switches: threads.switches,
+        segfaults: threads.segfaults,
+        threads: threads.records.size,
+        liveBlocks: records().reduce(
+          (sum, { context }) => sum + (context?.heap.liveBlocks ?? 0),
+          sharedHeap.liveBlocks,
+        ),
+        heldPages: system.heldPages(),
+        kernelBytes: kernel ? liveBytes(kernel.heap) : 0,
+        sharedBytes: system.createContext ? liveBytes(sharedHeap) : 0,
+      }
+    },
 
     threads: whileOpen(() =>
       records().map(({ thread: { id, name }, context }) => {
@@ -76,10 +84,9 @@ export function snapshots(system: System, threads: ThreadTable, status: Status):
       throw new MachineError('UNSUPPORTED', 'pageTables: only paged keeps these tables. Try pages()')
     }),
 
-    blocks: whileOpen((thread?: number) => {
-      if (thread !== undefined) return recordOf('blocks', thread).heap.blocks()
-      return (privateHeaps ? threads.caller('blocks').heap : sharedHeap).blocks()
-    }),
+    blocks: whileOpen((thread?: number) =>
+      (thread === undefined ? threads.callersHeap('blocks') : recordOf('blocks', thread).heap).blocks(),
+    ),
 
     peek: whileOpen((address: number, length: number) => {
       const size = ram.bytes.length

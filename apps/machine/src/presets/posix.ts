@@ -83,7 +83,9 @@ class MemoryMap implements HeapRegion {
   acquire(address: number, bytes: number): boolean {
     const first = pageOf(address)
     const end = pagesFor(address + bytes)
-    if (end > END_PAGE || this.mapped.hasAny(first, end) || !this.space.commit(address, bytes)) return false
+    if (end > END_PAGE || this.mapped.hasAny(first, end)) return false
+    if (this.used.hasAll(first, end)) return true
+    if (!this.space.commit(address, bytes)) return false
     this.used.add(first, end)
     return true
   }

@@ -40,8 +40,9 @@ export class PagedRam implements Ram {
 
   constructor(
     private readonly settings: RamSettings,
-    { addresses = sizeOf(settings.memory), reserved, sharedFrames = SHARED_PAGES, ...options }: PagedRamOptions,
+    options: PagedRamOptions,
   ) {
+    const { addresses = sizeOf(settings.memory), reserved, sharedFrames = SHARED_PAGES } = options
     const { frames = 0, seen = false } = reserved ?? {}
     this.bytes = bytesOf(settings, frames + 1 + sharedFrames)
     this.addresses = addresses
@@ -53,8 +54,19 @@ export class PagedRam implements Ram {
       { frame: firstSharedFrame, count: sharedFrames, address: this.firstSharedPage * PAGE_SIZE },
     ].filter(({ count }) => count > 0)
     const { swap, eviction, onMove } = settings
+    const { placement, evictBy, swapLayout, onFrameChange } = options
     try {
-      this.pager = createPager({ ...options, memory: this.bytes, fixed, swap, eviction, onMove })
+      this.pager = createPager({
+        memory: this.bytes,
+        fixed,
+        swap,
+        eviction,
+        onMove,
+        placement,
+        evictBy,
+        swapLayout,
+        onFrameChange,
+      })
     } catch (error) {
       if (error instanceof PagerError) refuseOptions(error.message.replace(/^createPager: /, ''))
       throw error
@@ -62,7 +74,7 @@ export class PagedRam implements Ram {
     // The pager zeroes the other frames as it gives them out.
     this.bytes.fill(0, firstSharedFrame * PAGE_SIZE)
     this.geometry = {
-      placement: PLACEMENTS[options.placement],
+      placement: PLACEMENTS[placement],
       userFrames: firstSharedFrame - frames,
       swapSlots: this.pager.stats().slots,
       sharedPages: sharedFrames,
@@ -105,8 +117,7 @@ export class PagedRam implements Ram {
   }
 
   traffic(): ReturnType<Ram['traffic']> {
-    const { faults, swapIns, swapOuts } = this.pager.stats()
-    return { faults, swapIns, swapOuts }
+    return this.pager.stats()
   }
 
   check(): void {
