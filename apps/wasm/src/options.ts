@@ -2,6 +2,7 @@ import type { Memory } from '@mem/allocator'
 import { type MachineOptions, presets } from '@mem/machine'
 import { LoadError } from './errors.ts'
 import { PAGE_SIZE } from './processor/layout.ts'
+import type { TraceSink } from './record/trace-writer.ts'
 import type { WasiOptions } from './wasi/index.ts'
 
 /** By module, and then by name. */
@@ -13,10 +14,30 @@ export interface ProgramOptions extends Omit<MachineOptions, 'memory'>, WasiOpti
   memory?: number
   /** Imports of your own, which go before WASI's. The pointers that they get are addresses in `memory`. */
   imports?: Imports | ((memory: Memory) => Imports)
+  /** Ends a program from `mem cc` at an overrun or a use after free, and fails one that exits with leaks. */
+  check?: boolean
+  /** Takes a trace of the allocations of a program from `mem cc`, a piece at a time. */
+  recordHeap?: TraceSink
+  /** Takes a trace of the pages that the program uses, likewise. */
+  recordPages?: TraceSink
 }
 
 const MACHINE_OPTIONS = ['preset', 'memory', 'swap', 'scheme', 'eviction', 'scheduling', 'quantum', 'seed'] as const
-const OPTIONS = [...MACHINE_OPTIONS, 'args', 'env', 'dirs', 'stdin', 'stdout', 'stderr', 'clock', 'random', 'imports']
+const RECORDERS = ['recordHeap', 'recordPages'] as const
+const OPTIONS = [
+  ...MACHINE_OPTIONS,
+  'args',
+  'env',
+  'dirs',
+  'stdin',
+  'stdout',
+  'stderr',
+  'clock',
+  'random',
+  'imports',
+  'check',
+  ...RECORDERS,
+]
 /** What is left of a WebAssembly memory beside the TLB, the second machine and the saved frames. */
 const MAX_RAM = 2 ** 32 - 2 ** 28
 
@@ -32,6 +53,10 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
   const { preset = 'posix', imports = {} } = options
   if (!Object.hasOwn(presets, preset)) refuseOptions(`preset must be one of ${Object.keys(presets).join(', ')}`)
   if (Object(imports) !== imports) refuseOptions('imports must be an object, or a function that gives one')
+  if (typeof (options.check ?? false) !== 'boolean') refuseOptions('check must be true or false')
+  for (const name of RECORDERS) {
+    if (options[name] !== undefined && typeof options[name] !== 'function') refuseOptions(`${name} must be a function`)
+  }
   const { memory = presets[preset].memory } = options
   if (!Number.isInteger(memory) || memory < 0 || memory > 2 ** 32) {
     refuseOptions(`memory must be a whole number of bytes, up to 4 GiB, not ${String(memory)}`)

@@ -3,6 +3,7 @@ import { withLongStacks } from './backtraces.ts'
 import { LoadError, ProgramError } from './errors.ts'
 import { type Executable, reasonOf } from './executable.ts'
 import { blame } from './failures.ts'
+import { createLibc, LIBC, type Libc } from './libc/index.ts'
 import { type Imports, machineOptionsOf, type ProgramOptions, refuseOptions } from './options.ts'
 import { AddressSpace } from './processor/address-space.ts'
 import { Context } from './processor/context.ts'
@@ -10,6 +11,8 @@ import { REGISTER } from './processor/layout.ts'
 import { LinearMemory } from './processor/linear-memory.ts'
 import { MAIN_STACK_BYTES, Stacks } from './processor/stacks.ts'
 import { Tlb } from './processor/tlb.ts'
+import { recordPages } from './record/pages.ts'
+import { type TraceSink, TraceWriter } from './record/trace-writer.ts'
 import { PROCESSOR, type ProcessorCalls } from './rewrite/additions.ts'
 import { START } from './rewrite/sections.ts'
 import { createWasi, ProcessExit, type Wasi, type WasiHost } from './wasi/index.ts'
@@ -26,10 +29,13 @@ export class Process {
   readonly exports: WebAssembly.Exports
   /** Main's, in a program from `mem cc`. */
   readonly mainContext: Context | undefined = undefined
+  /** The heap and the imports of a program from `mem cc`. */
+  readonly libc: Libc | undefined = undefined
   /** Called where the rewritten code of a threaded program can be preempted, with one of `PREEMPTION`. */
   onPreempt: (reason: number) => void = () => {}
   private readonly linearMemory: LinearMemory
   private readonly wasi: Wasi
+  private readonly traces: TraceWriter[] = []
   private started = false
   private haltedBy: unknown = undefined
 
@@ -43,6 +49,10 @@ export class Process {
     if (machineOptions.preset !== 'posix' && !fromCc) {
       refuseOptions(`the ${machineOptions.preset} preset needs a program from mem cc: this module has its own malloc`)
     }
+    if ((options.check || options.recordHeap) && !fromCc) {
+      const wanted = options.check ? 'checked' : 'recorded'
+      refuseOptions(`only the heap of a program from mem cc can be ${wanted}: this module has its own malloc`)
+    }
     this.space = new AddressSpace(ram, machineOptions)
     try {
       this.linearMemory = new LinearMemory(module, ram, this.space, fromCc)
@@ -55,8 +65,11 @@ export class Process {
           this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
         this.mainContext = new Context(ram, stack)
         this.mainContext.load()
+        const core = { space: this.space, tlb: this.tlb, backtraces: executable.backtraces }
+        this.libc = createLibc(core, options.check === true, options.recordHeap && this.trace(options.recordHeap))
       }
-      this.wasi = createWasi(this.space.memory, options, host)
+      if (options.recordPages) recordPages(this.tlb, this.trace(options.recordPages))
+      this.wasi = createWasi(this.tlb.monitoredMemory(), options, host)
       this.exports = this.instantiate(options)
     } catch (error) {
       this.close()
@@ -82,6 +95,16 @@ export class Process {
 
   /** Runs a command to its end, and gives its exit status. */
   run(): number {
+    try {
+      const status = this.runMain()
+      this.libc?.finish()
+      return status
+    } finally {
+      this.flushTraces()
+    }
+  }
+
+  private runMain(): number {
     const start = () => this.execute(() => this.callIfExported('_start'))
     try {
       if (this.space.machine === this.space.common) start()
@@ -104,15 +127,26 @@ export class Process {
   close(): void {
     try {
       this.wasi?.close()
+      this.flushTraces()
     } finally {
       this.space.close()
     }
   }
 
+  private trace(sink: TraceSink): TraceWriter {
+    const trace = new TraceWriter(sink)
+    this.traces.push(trace)
+    return trace
+  }
+
+  private flushTraces(): void {
+    for (const trace of this.traces) trace.flush()
+  }
+
   private instantiate({ imports = {} }: ProgramOptions): WebAssembly.Exports {
     const { module, compiled, ram } = this.executable
     const theirs = typeof imports === 'function' ? imports(this.space.memory) : imports
-    const ours: Imports = { [WASI]: this.halting(this.wasi.imports) }
+    const ours: Imports = { [WASI]: this.halting(this.wasi.imports), [LIBC]: this.halting(this.libc?.imports ?? {}) }
     const resolved: Imports = Object.create(null)
     const globals: unknown[] = []
     const missing: string[] = []

@@ -1,7 +1,8 @@
 /** Serves the accesses that miss the TLB, from the machine's MMU. */
+import type { Memory } from '@mem/allocator'
 import { INDIVISIBLE, READ, WRITE } from '../binary/opcodes.ts'
 import { type AddressSpace, copyThrough } from './address-space.ts'
-import { BOUNCE, PAGE_SIZE } from './layout.ts'
+import { BOUNCE, PAGE_SHIFT, PAGE_SIZE } from './layout.ts'
 import type { Ram } from './ram.ts'
 
 const NONE = -1
@@ -77,6 +78,24 @@ export class Tlb {
         this.copyInPages(target + done, source + done, part)
       }
     }
+  }
+
+  /** Drops the translations of these bytes, so that the monitors see the next access to them. */
+  flush(address: number, length: number): void {
+    for (let at = address; at < address + length; at += bytesLeftInPage(at)) this.ram.invalidate(at >>> PAGE_SHIFT)
+  }
+
+  /** The running thread's memory, for the host to copy to and from on its behalf: the monitors see that too. */
+  monitoredMemory(): Memory {
+    const { memory } = this.space
+    if (this.monitors.length === 0) return memory
+    const monitored = (method: 'read' | 'write') => (address: number, bytes: Uint8Array) => {
+      for (let at = address, end = address + bytes.length; at < end; at += bytesLeftInPage(at)) {
+        for (const monitor of this.monitors) monitor(at, Math.min(end - at, bytesLeftInPage(at)), method === 'write')
+      }
+      memory[method](address, bytes)
+    }
+    return Object.assign(Object.create(memory), { read: monitored('read'), write: monitored('write') })
   }
 
   private copyInPages(target: number, source: number, length: number): void {

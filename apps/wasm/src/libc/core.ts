@@ -1,0 +1,10 @@
+import type { Backtraces } from '../backtraces.ts'
+import type { AddressSpace } from '../processor/address-space.ts'
+import type { Tlb } from '../processor/tlb.ts'
+
+/** What the host's side of the C library uses of a process. */
+export interface Core {
+  readonly space: AddressSpace
+  readonly tlb: Tlb
+  readonly backtraces: Backtraces
+}

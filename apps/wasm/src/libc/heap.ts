@@ -1,0 +1,48 @@
+import { LIBREQ } from '@mem/machine'
+import type { AddressSpace } from '../processor/address-space.ts'
+
+/**
+ * Where a block comes from: the running thread's heap, that of `shalloc`, that of `LIBREQ`, or the C library's.
+ * The library's blocks are seen by all threads, take none of a preset's capacity, and are no leaks.
+ */
+export type Pool = 'thread' | 'shared' | 'kernel' | 'library'
+
+/**
+ * A C program's heap, by its own addresses. The machine's is at the bottom, and checking and recording each wrap the
+ * one below. No pointer that is passed is `NULL`, and no size for `realloc` is 0. Misuse throws a `HeapError`.
+ */
+export interface ProgramHeap {
+  allocate(bytes: number, pool: Pool): number
+  calloc(bytes: number): number
+  alignedAlloc(alignment: number, bytes: number): number
+  /** The block stays in its pool. */
+  realloc(pointer: number, bytes: number): number
+  /** Only the kernel's pool need be named: the others are told by the pointer. */
+  free(pointer: number, pool?: Pool): void
+  usableSize(pointer: number): number
+}
+
+export function machineHeap(space: AddressSpace): ProgramHeap {
+  const { machine, common } = space
+  const { malloc, calloc, alignedAlloc, shalloc, myallocate, mydeallocate } = machine
+  return {
+    allocate(bytes, pool) {
+      if (pool === 'thread') return space.fromMachine(malloc(bytes))
+      if (pool === 'library') return common.malloc(bytes)
+      return space.fromMachine(pool === 'shared' ? shalloc(bytes) : myallocate(bytes, '', 0, LIBREQ))
+    },
+    calloc: (bytes) => space.fromMachine(calloc(1, bytes)),
+    alignedAlloc: (alignment, bytes) => space.fromMachine(alignedAlloc(alignment, bytes)),
+    realloc: (pointer, bytes) =>
+      space.inPreset(pointer)
+        ? space.fromMachine(machine.realloc(space.toMachine(pointer), bytes))
+        : common.realloc(pointer, bytes),
+    free(pointer, pool) {
+      if (pool === 'kernel') mydeallocate(space.toMachine(pointer), '', 0, LIBREQ)
+      else if (space.inPreset(pointer)) machine.free(space.toMachine(pointer))
+      else common.free(pointer)
+    },
+    usableSize: (pointer) =>
+      space.inPreset(pointer) ? machine.usableSize(space.toMachine(pointer)) : common.usableSize(pointer),
+  }
+}
