@@ -56,6 +56,9 @@ importers:
       '@mem/threads':
         specifier: workspace:^
         version: link:../../packages/threads
+      '@mem/wasm':
+        specifier: workspace:^
+        version: link:../wasm
       '@mem/web':
         specifier: workspace:^
         version: link:../web

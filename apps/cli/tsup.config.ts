@@ -1,4 +1,4 @@
-/** One file with no runtime dependency, dist/mem.js, and beside it the traces, the viewer and the licence notices. */
+/** One file with no runtime dependency, dist/mem.js, and beside it the traces, the C runtime, the viewer and the notices. */
 import { cpSync, existsSync } from 'node:fs'
 import { defineConfig } from 'tsup'
 import { keepConstants } from '../../tools/tsup.ts'
@@ -22,6 +22,7 @@ export default defineConfig({
   esbuildPlugins: [writeNotices('dist/THIRD-PARTY-NOTICES.txt', VIEWER)],
   async onSuccess() {
     cpSync('../../packages/harness/traces', 'dist/traces', { recursive: true })
+    cpSync('../wasm/runtime', 'dist/runtime', { recursive: true })
     if (existsSync(`${VIEWER}/dist`)) cpSync(`${VIEWER}/dist`, 'dist/web', { recursive: true })
     else console.warn('@mem/web is not built, so this build has no `mem view`')
   },

@@ -1,5 +1,7 @@
 export const EXIT_CHECK_FAILED = 1
 export const EXIT_BAD_USAGE = 2
+/** For any error of its own, `mem run` gives this, since lower statuses may be the program's. */
+export const EXIT_CANNOT_RUN = 125
 
 /** Arguments or input that the command cannot work with. It is printed with no stack. */
 export class UsageError extends Error {

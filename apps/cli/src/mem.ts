@@ -1,7 +1,10 @@
 #!/usr/bin/env node
-/** The entry point: of the command, and of the workers that `mem compare` starts from the same bundle. */
-import { isMainThread } from 'node:worker_threads'
+/** The entry point: of the command, and of the workers that `mem compare` and `mem run` start from the same bundle. */
+import { isMainThread, workerData } from 'node:worker_threads'
 import { serveMeasurements } from './compare/worker.ts'
 import { main } from './program.ts'
+import { serveRun } from './run/worker.ts'
 
-await (isMainThread ? main(process.argv) : serveMeasurements())
+if (isMainThread) await main(process.argv)
+else if (workerData.kind === 'run') await serveRun(workerData)
+else await serveMeasurements()

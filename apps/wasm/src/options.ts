@@ -9,7 +9,7 @@ import type { WasiOptions } from './wasi/index.ts'
 export type Imports = Record<string, Record<string, unknown>>
 
 /** The machine's options, with `posix` as the default preset, and what the program sees of the world. */
-export interface ProgramOptions extends Omit<MachineOptions, 'memory'>, WasiOptions {
+export interface ProgramOptions extends Omit<MachineOptions, 'memory' | 'align'>, WasiOptions {
   /** Bytes of RAM for the program's pages: the preset's by default. */
   memory?: number
   /** Imports of your own, which go before WASI's. The pointers that they get are addresses in `memory`. */
@@ -40,6 +40,7 @@ const OPTIONS = [
 ]
 /** What is left of a WebAssembly memory beside the TLB, the second machine and the saved frames. */
 const MAX_RAM = 2 ** 32 - 2 ** 28
+const C_ALIGN = 16
 
 export function refuseOptions(problem: string): never {
   throw new LoadError('INVALID_OPTIONS', problem)
@@ -62,5 +63,7 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
     refuseOptions(`memory must be a whole number of bytes, up to 4 GiB, not ${String(memory)}`)
   }
   const chosen = Object.fromEntries(MACHINE_OPTIONS.map((name) => [name, options[name]]))
-  return { ...chosen, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
+  // C wants blocks aligned to 16. The reference presets place theirs as they are described, whatever C wants.
+  const align = preset === 'standard' ? C_ALIGN : undefined
+  return { ...chosen, align, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
 }

@@ -1,7 +1,7 @@
 /** Results go to standard output. Warnings, errors and progress go to standard error. */
 import { EXIT_BAD_USAGE } from '../errors.ts'
 import { isTerminal } from './colors.ts'
-import { printable } from './text.ts'
+import { printable, printableLines } from './text.ts'
 
 /** Work that ends sooner than this shows no progress. */
 const TERMINAL = { delayMs: 400, intervalMs: 100 }
@@ -30,6 +30,11 @@ export function warn(text: string): void {
 export function note(label: 'error' | 'warning' | 'hint', text: string): void {
   clearProgress()
   process.stderr.write(`${label}: ${printable(text)}\n`)
+}
+
+/** Lines on standard error, such as a compiler's. */
+export function diagnose(text: string): void {
+  if (text !== '') process.stderr.write(`${printableLines(text.trimEnd())}\n`)
 }
 
 /** Says what is going on, if it is time to. It is cheap to call often, and needs no timer, so busy work can call it. */

@@ -1,0 +1,30 @@
+/**
+ * A program runs in a worker, since only a worker's stack can be sized. Each C call takes a frame of the engine's
+ * stack, and the main thread's has room for some ten thousand. The program uses the process's streams directly.
+ */
+import v8 from 'node:v8'
+import { parentPort, Worker } from 'node:worker_threads'
+import { type Outcome, type RunJob, runJob } from './job.ts'
+
+/** Enough for as many calls as a native stack of 8 MiB holds. It takes RAM only as it is used. */
+const STACK_MIB = 128
+/** From this version of V8 on, branch hints need no flag. */
+const V8_WITH_HINTS = 14
+
+export function runInWorker(job: RunJob): Promise<Outcome> {
+  const isNode = !process.versions.bun && !process.versions.deno
+  if (isNode && Number.parseInt(process.versions.v8, 10) < V8_WITH_HINTS) {
+    v8.setFlagsFromString('--experimental-wasm-branch-hinting')
+  }
+  const worker = new Worker(new URL(import.meta.url), { workerData: job, resourceLimits: { stackSizeMb: STACK_MIB } })
+  return new Promise((resolve, reject) => {
+    worker.on('message', resolve)
+    worker.on('error', reject)
+    worker.on('exit', () => reject(new Error("the program's worker ended early")))
+  })
+}
+
+/** The worker's side. */
+export async function serveRun(job: RunJob): Promise<void> {
+  parentPort?.postMessage(await runJob(job))
+}
