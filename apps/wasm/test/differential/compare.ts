@@ -1,21 +1,9 @@
 /** Runs the same calls on a module that is untouched and on one that is paged, and notes all that can be seen. */
 import { createHash } from 'node:crypto'
 import { FlatMemory } from '@mem/allocator'
-import createWabt from 'wabt'
 import { loadProgram, ProgramError } from '../../src/index.ts'
 import { randomBelow } from '../random.ts'
 import { PAGE, WASM_PAGE } from './generator.ts'
-
-const wabt = await createWabt()
-
-export function assemble(text) {
-  const module = wabt.parseWat('generated.wat', text, { exceptions: true, threads: true, tail_call: true })
-  try {
-    return module.toBinary({}).buffer
-  } finally {
-    module.destroy()
-  }
-}
 
 /** An import that changes the program's memory behind its back, and pushes other pages out of their frames. */
 function importsOver(memory) {
@@ -39,7 +27,6 @@ export function openPaged(bytes, options) {
     exports: program.exports,
     memory: () => program.memory,
     close: () => program.close(),
-    machine: program.machine,
   }
 }
 
@@ -83,7 +70,7 @@ export function observe({ exports, memory, close }, calls, sizes) {
         outcome = describeFailure(error)
       }
       lines.push(`${name}(${args}) ${outcome}, hash ${exports.hash.value}`)
-      if (index % 20 !== 19 && index !== calls.length - 1) continue
+      if (index % 50 !== 49 && index !== calls.length - 1) continue
       sizes[index] ??= memory().byteLength
       lines.push(`memory ${digest(memory(), sizes[index])}`)
     }

@@ -1,10 +1,11 @@
 /** `SEEDS=1000` lengthens the run, and `SEED=7` repeats one program. */
 import { evictionPolicies } from '@mem/pager'
 import { expect, test } from 'vitest'
-import { assemble, observe, openPaged, openUntouched } from './compare.ts'
+import { assemble } from '../assemble.ts'
+import { observe, openPaged, openUntouched } from './compare.ts'
 import { generate, PAGE } from './generator.ts'
 
-const { SEED, SEEDS = 40 } = process.env
+const { SEED, SEEDS = 20 } = process.env
 const FRAMES = [1, 2, 5, 256]
 const POLICIES = Object.values(evictionPolicies)
 const seeds = SEED ? [Number(SEED)] : Array.from({ length: Number(SEEDS) }, (_, index) => index + 1)

@@ -3,16 +3,17 @@
  *
  * Each function takes three pointers and a fourth that is `bias` below its target, so that it reaches memory only by
  * way of a sum that may wrap. All that is loaded goes into a hash or back into memory. Every program ends: loops are
- * counted, and a function calls only later ones. Floats are only moved, so that their bits are fixed.
+ * counted, and a function never calls back. Floats are only moved, so that their bits are fixed.
  */
 import { randomBelow } from '../random.ts'
 
 export const PAGE = 4096
 export const WASM_PAGE = 65536
-export const FUNCTIONS = 4
 
 const SEGMENT_BYTES = 300
 const MOST_NESTING = 3
+/** A function calls only the later ones of its group. */
+const GROUP = 4
 const TYPES = ['i32', 'i32', 'i32', 'i64', 'f32', 'f64', 'v128']
 const BIASES = [64, PAGE, 3 * PAGE + 8, 2 ** 20, 2 ** 31 - 16, 2 ** 31, 2 ** 32 - PAGE]
 
@@ -55,7 +56,7 @@ function sizeOf(type, name) {
 }
 
 /** The text of a program, with the addresses near which it works. `pages` is the size of its memory. */
-export function generate(seed, { pages = 2, statements = 14 } = {}) {
+export function generate(seed, { pages = 2, functions = 16, statements = 14 } = {}) {
   const below = randomBelow(seed)
   const pick = (list) => list[below(list.length)]
   const oneIn = (count) => below(count) === 0
@@ -80,7 +81,8 @@ export function generate(seed, { pages = 2, statements = 14 } = {}) {
   /** A third have no call or bulk operation, so that their straight runs are long. */
   const breaks = oneIn(3) ? 0 : 1
   const small = (bound) => (oneIn(12) ? below(bound) : below(Math.ceil(bound / grain)) * grain)
-  const near = (anchor) => (anchor + (oneIn(3) ? 2048 : 0) + small(pick([32, 320])) - pick([16, 32, 288])) >>> 0
+  const near = (anchor) =>
+    (anchor + (oneIn(3) && !edges.includes(anchor) ? PAGE / 2 : 0) + small(pick([32, 320])) - pick([16, 32, 288])) >>> 0
   const pointer = () => `$p${pick([0, 0, 0, 1, 1, 2])}`
   let [current, loops] = [0, 0]
 
@@ -148,8 +150,9 @@ export function generate(seed, { pages = 2, statements = 14 } = {}) {
 
   const condition = (depth) => `${value('i32', depth)} i32.const ${pick([1, 1, 3, 7])} i32.and ${pick(['', 'i32.eqz'])}`
   const pointers = () => `local.get ${pointer()} local.get ${pointer()} local.get ${pointer()} local.get $biased`
-  const callee = () => current + 1 + below(FUNCTIONS - current - 1)
-  const calls = () => (current < FUNCTIONS - 1 && loops === 0 ? breaks : 0)
+  const laterInGroup = () => GROUP - 1 - (current % GROUP)
+  const callee = () => current + 1 + below(laterInGroup())
+  const calls = () => (laterInGroup() > 0 && loops === 0 ? breaks : 0)
 
   function value(type, depth) {
     if (depth < 0)
@@ -217,6 +220,31 @@ export function generate(seed, { pages = 2, statements = 14 } = {}) {
     ])
   }
 
+  /** Accesses around one pointer with nothing between them, as to the fields of a struct. */
+  function neighbours() {
+    const [base, shift] = pick([
+      [pointer(), 0],
+      [pointer(), 0],
+      ['$biased', bias],
+    ])
+    const spread = pick([8, 40, 120])
+    return times(2 + below(5), () => {
+      const type = pick(TYPES)
+      const moved = oneIn(2) ? 0 : small(spread)
+      const at = `local.get ${base} i32.const ${(shift - moved) | 0} i32.add`
+      const offset = `offset=${oneIn(3) ? moved : small(spread)}`
+      if (oneIn(2)) return `${at} ${type}.${pick(LOADS[type])} ${offset} ${TO_I32[type]} ${MIX}`
+      return `${at} ${value(type, -1)} ${type}.store${pick(STORES[type])} ${offset}`
+    })
+  }
+
+  /** Many loaded values wait on the operand stack at once. */
+  function deepStack(height) {
+    const types = Array.from({ length: height }, () => pick(TYPES))
+    const loads = types.map((type) => `local.get ${pointer()} ${type}.load offset=${small(200)}`)
+    return [...loads, ...types.reverse().map((type) => `${TO_I32[type]} ${MIX}`)].join(' ')
+  }
+
   const block = (depth) => times(1 + below(5), () => statement(depth - 1))
 
   function statement(depth) {
@@ -227,6 +255,8 @@ export function generate(seed, { pages = 2, statements = 14 } = {}) {
     return choose([
       [40, () => access(type, `store${pick(STORES[type])}`, inner, value(type, inner - 1))],
       [3, () => laneAccess('store', inner)],
+      [8, () => neighbours()],
+      [nests, () => deepStack(pick([5, 20, 70]))],
       [25, () => `${value(type, inner)} ${TO_I32[type]} ${MIX}`],
       [8, () => `${value(type, inner)} local.set $${type}`],
       [2, () => `${value(type, inner)} drop`],
@@ -280,10 +310,10 @@ export function generate(seed, { pages = 2, statements = 14 } = {}) {
     (global $hash (export "hash") (mut i32) (i32.const 1))
     (global $zero (mut i32) (i32.const 0))
     (global $pointer (mut i32) (i32.const ${near(pick(safe)) | 0}))
-    (table funcref (elem ${times(FUNCTIONS, (_, index) => `$f${index}`)}))
+    (table funcref (elem ${times(functions, (_, index) => `$f${index}`)}))
     (data $passive ${bytes(SEGMENT_BYTES)})
     (data (i32.const ${(pick(safe) - 50) | 0}) ${bytes(100)})
-    ${times(FUNCTIONS, writeFunction)})`
+    ${times(functions, writeFunction)})`
 
   /** Arguments for a function. Pointers are often close to one another, and now and then at an edge of memory. */
   function makeArguments() {
@@ -294,6 +324,9 @@ export function generate(seed, { pages = 2, statements = 14 } = {}) {
     return [a, b, c, target - bias].map((pointer) => pointer | 0)
   }
 
-  const calling = Array.from({ length: 60 }, (_, index) => ({ name: `f${index % FUNCTIONS}`, args: makeArguments() }))
+  const calling = Array.from({ length: 25 * functions }, (_, index) => ({
+    name: `f${index % functions}`,
+    args: makeArguments(),
+  }))
   return { text, calls: calling }
 }

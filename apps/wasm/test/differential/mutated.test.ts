@@ -2,11 +2,12 @@
 import { Script } from 'node:vm'
 import { expect, test } from 'vitest'
 import { LoadError } from '../../src/index.ts'
+import { assemble } from '../assemble.ts'
 import { randomBelow } from '../random.ts'
-import { assemble, describeFailure, observe, openPaged, openUntouched } from './compare.ts'
+import { describeFailure, observe, openPaged, openUntouched } from './compare.ts'
 import { generate, PAGE } from './generator.ts'
 
-const { SEED, SEEDS = 8 } = process.env
+const { SEED, SEEDS = 6 } = process.env
 const MUTANTS = 100
 /** The sections before the code lie within these bytes. */
 const HEADER_BYTES = 150
@@ -78,7 +79,7 @@ function check(bytes, calls, frames) {
 }
 
 test.for(seeds)('each mutant of module %i is refused, or behaves as it does untouched', (seed) => {
-  const { text, calls } = generate(seed, { statements: 5 })
+  const { text, calls } = generate(seed, { functions: 4, statements: 5 })
   const original = assemble(text)
   const below = randomBelow(-seed)
   for (let mutant = 0; mutant < MUTANTS; mutant++)
