@@ -1,0 +1,99 @@
+/**
+ * Strings, and the types that are stored as strings. A string is UTF-8, or else a mark and UTF-16: where it has a lone
+ * surrogate, which UTF-8 cannot hold, or where it is short but not ASCII, since a loop then outruns `TextEncoder`.
+ */
+import type { Memory } from '@mem/allocator'
+import { CollectionError } from '../errors.ts'
+import { type Field, LONG, VARIABLE } from '../field.ts'
+import type { Codec } from './codec.ts'
+
+/** No UTF-8 starts with this byte. */
+const UTF16 = 0xff
+const LONE_SURROGATE = /\p{Surrogate}/u
+/** The most arguments in one call of `fromCharCode`. */
+const CHUNK = 4096
+
+const encoder = new TextEncoder()
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true })
+const scratch = new Uint8Array(LONG)
+
+function encodeText(text: string, field: Field): void {
+  const { length } = text
+  if (length <= field.limit) {
+    const { bytes } = field
+    let all = 0
+    for (let index = 0; index < length; index++) {
+      const unit = text.charCodeAt(index)
+      bytes[1 + index] = unit
+      all |= unit
+    }
+    if (all < 0x80) {
+      field.seal(length)
+      return
+    }
+  }
+  const wide = 1 + 2 * length
+  if (wide <= field.limit) {
+    putUtf16(text, field.bytes, 1)
+    field.seal(wide)
+  } else field.setBytes(LONE_SURROGATE.test(text) ? putUtf16(text, new Uint8Array(wide), 0) : encoder.encode(text))
+}
+
+function putUtf16(text: string, bytes: Uint8Array, start: number): Uint8Array {
+  bytes[start] = UTF16
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index)
+    bytes[start + 2 * index + 1] = unit
+    bytes[start + 2 * index + 2] = unit >> 8
+  }
+  return bytes
+}
+
+function decodeText(memory: Memory, address: number, length: number): string {
+  const bytes = length <= scratch.length ? scratch.subarray(0, length) : new Uint8Array(length)
+  memory.read(address, bytes)
+  if (bytes[0] !== UTF16) return decoder.decode(bytes)
+  let text = ''
+  for (let at = 1; at < length; ) {
+    const units: number[] = []
+    for (; at < length && units.length < CHUNK; at += 2) units.push(bytes[at] | (bytes[at + 1] << 8))
+    text += String.fromCharCode(...units)
+  }
+  return text
+}
+
+export const string: Codec<string> = {
+  size: VARIABLE,
+  takes: 'a string',
+  encode(value, field) {
+    if (typeof value !== 'string') return false
+    encodeText(value, field)
+    return true
+  },
+  decode: decodeText,
+}
+
+/** In hexadecimal, which takes linear time both ways. */
+export const bigint: Codec<bigint> = {
+  size: VARIABLE,
+  takes: 'a bigint',
+  encode: (value, field) => typeof value === 'bigint' && string.encode(value.toString(16), field),
+  decode(memory, address, length) {
+    const digits = decodeText(memory, address, length)
+    return digits[0] === '-' ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`)
+  },
+}
+
+export const json: Codec = {
+  size: VARIABLE,
+  takes: 'something that JSON can hold',
+  encode(value, field) {
+    try {
+      return string.encode(JSON.stringify(value), field)
+    } catch (cause) {
+      if (!(cause instanceof TypeError)) throw cause
+      throw new CollectionError('INVALID_VALUE', `JSON cannot hold the value: ${cause.message}`, { cause })
+    }
+  },
+  decode: (memory, address, length) => JSON.parse(decodeText(memory, address, length)),
+}
