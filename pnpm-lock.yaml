@@ -87,6 +87,9 @@ importers:
       fast-check:
         specifier: ^4
         version: 4.11.1
+      playwright-core:
+        specifier: ^1.60.0
+        version: 1.66.1
 
   apps/machine:
     dependencies:

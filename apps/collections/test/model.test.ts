@@ -18,7 +18,12 @@ const PAIRS = [
   ['number', (number) => number * 1e-3, 'string', textOf],
   ['bytes', (number) => new TextEncoder().encode(textOf(number)), 'json', (number) => [{ text: textOf(number) }]],
   ['bigint', (number) => BigInt(-number) << BigInt(4 * lengthOf(number) * 4), 'int8', (number) => (number % 256) - 128],
-  ['uint32', (number) => 2 ** 32 - 1 - number, defineStruct({ a: 'uint32', b: ['uint8', 2] }), (a) => ({ a, b: [1, 2] })],
+  [
+    'uint32',
+    (number) => 2 ** 32 - 1 - number,
+    defineStruct({ a: 'uint32', b: ['uint8', 2] }),
+    (a) => ({ a, b: [1, 2] }),
+  ],
 ]
 
 /** A `Map` tells arrays apart by identity. */
