@@ -71,6 +71,8 @@ const USES = {
   harness: `const answer = mem.parseTrace('a 0 7', { kind: 'allocations' }).peakLiveBytes * node.bundledTraces().length / 4`,
   machine: `const machine = mem.createMachine()
     const answer = machine.run(function* () { return machine.usableSize(machine.malloc(16)) - 9 })`,
+  collections: `const map = mem.createMap({ key: 'string', value: 'float64', memory: 4096 }).set('a', 6)
+    const answer = map.update('a', (count) => (count ?? 0) + 1)`,
 }
 
 test.each(LIBRARIES)(
@@ -149,12 +151,14 @@ test('changeset version bumps one package and its dependants alone', async () =>
   const bumped = PUBLISHED.filter(
     (folder) => readJson(copy, folder, 'package.json').version !== readJson(root, folder, 'package.json').version,
   )
-  expect(bumped).toEqual(['packages/pager', 'packages/harness', 'apps/machine'])
+  expect(bumped).toEqual(['packages/pager', 'packages/harness', 'apps/machine', 'apps/collections'])
 })
 
-test('the example builds and queries a hash index ten times its budget', async () => {
-  const project = await projectWith(...CORE)
-  cpSync(join(root, 'examples/hash-index.mjs'), join(project, 'hash-index.mjs'))
-  const output = await execute(process.execPath, ['hash-index.mjs', '1'], project)
-  expect(output).toMatch(/in 10 MiB, with 1 MiB of memory\n10000 of 10000 queries right; [1-9]/)
+test('the example counts the distinct lines of a file several times its budget', async () => {
+  const project = await projectWith('apps/collections', ...CORE)
+  cpSync(join(root, 'examples/distinct-lines.mjs'), join(project, 'example.mjs'))
+  const lines = Array.from({ length: 60_001 }, (_, index) => `line ${index % 30_000}`.padEnd(100, '.'))
+  writeFileSync(join(project, 'lines.txt'), lines.join('\n'))
+  const output = await execute(process.execPath, ['example.mjs', 'lines.txt', '1'], project)
+  expect(output).toBe(`30000 distinct lines\n3 times: "${lines[0]}"\n`)
 })

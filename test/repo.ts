@@ -14,6 +14,7 @@ export const LIBRARIES = [
   'packages/threads',
   'packages/harness',
   'apps/machine',
+  'apps/collections',
 ]
 export const PUBLISHED = [...LIBRARIES, 'apps/cli']
 

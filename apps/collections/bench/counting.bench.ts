@@ -10,7 +10,7 @@ import { installSqlite, openDatabase } from './sqlite.ts'
 const MIB = 2 ** 20
 const IN_RAM = QUICK ? 10_000 : 5_000_000
 const BUDGET = QUICK ? 2 ** 16 : 8 * MIB
-/** A key of up to 12 characters and its count are 20 bytes of data. */
+/** A key of 11 characters and its count are about 20 bytes of data. */
 const keysFor = (budget: number): number => Math.round((10 * budget) / 20)
 
 interface Counter {
@@ -72,7 +72,7 @@ function count(name: string, keys: number, budget: number) {
   const start = performance.now()
   let [lapStart, longest] = [start, 0]
   for (let call = 0; call < 2 * keys; call++) {
-    counter.count(`user:${(order(call) >>> 1).toString(36)}`.padEnd(11, '.'))
+    counter.count(`key:${order(call) >>> 1}`)
     if (call % CALLS_PER_LAP > 0) continue
     const now = performance.now()
     longest = Math.max(longest, now - lapStart)

@@ -11,7 +11,7 @@ const WORKER = `
   import { opfsSwap } from '@mem/pager'
   import { createMap } from './browser.ts'
 
-  const map = createMap({ key: 'string', value: 'json', memory: 256 << 10, swap: await opfsSwap({ size: 2 ** 30 }) })
+  const map = createMap({ key: 'string', value: 'json', memory: 256 << 10, swap: await opfsSwap({ size: 2 ** 21 }) })
   const valueOf = (number) => ({ number, text: 'é'.repeat(number % 4 ? 50 : 3000) })
   let [added, code] = [0]
   try {

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict'
 import { defineStruct } from '@mem/allocator'
+import { memorySwap } from '@mem/pager'
 import { describe, expect, test } from 'vitest'
 import { createMap, createSet } from '../src/index.ts'
 import { fixHashSeed, places, randomFrom, range, smallPager } from './support.ts'
@@ -99,7 +100,8 @@ test('a call on a short entry touches one page', () => {
 
 test('it holds more than 4 GiB', () => {
   // Pages of zeros take no swap, so this costs little.
-  const map = createMap({ key: 'number', value: 'bytes', pager: smallPager({ frames: 16, pageSize: 65536 }) })
+  const pager = smallPager({ frames: 16, pageSize: 65536, swap: memorySwap({ size: 2 ** 33 }) })
+  const map = createMap({ key: 'number', value: 'bytes', pager })
   const value = new Uint8Array(100 << 20)
   for (let key = 0; key < 43; key++) map.set(key, value.fill(key + 1, 0, 1).fill(key + 2, -1))
   for (const key of [0, 41, 42]) {
