@@ -41,6 +41,18 @@ describe('mem compare', () => {
     expect(stderr).toContain('firstFit, pageBlocks and bestFit are left out')
   })
 
+  test('shows the median beside the best time, and warns when it was kept waiting', () => {
+    const waiting = OVERLAPPING.replace(
+      'create: () => (',
+      'create: () => (Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100), ',
+    )
+    const { stdout, stderr } = mem(['compare', 't', '--scheme', './w.mjs'], {
+      cwd: folderWith({ 'w.mjs': waiting, t: 'a 0 1' }),
+    })
+    expect(stdout).toMatch(/time per op +median.*\n.*[\d.]+ ns +[\d,.]+ ns/)
+    expect(stderr).toContain('the computer was busy, so the times of same')
+  })
+
   test('a heap that is too small is told a size that works', () => {
     const args = ['compare', '-', '--scheme', 'fast', '--memory']
     const { status, stderr } = mem([...args, '1M'], { input: holding(3, 1e6) })
@@ -73,6 +85,65 @@ describe('mem pages', () => {
     const { stdout } = mem(['pages', '-', '--frames', '3,4', '--policy', 'fifo'], { input: BELADY })
     expect(stdout).toMatch(/^fifo +25\.00% \(16\.67\) +16\.67% \(33\.33\)$/m)
     expect(stdout).toMatch(/^fifo +9 +10$/m)
+  })
+
+  test("--steps prints the textbook's table, in parts that fit", () => {
+    const args = ['pages', '7,0,1,2,0,3,0,4,2,3,0,3,2,1,2,0,1,7,0,1', '--frames', '3', '--policy', 'lru', '--steps']
+    expect(mem(args, { env: { COLUMNS: '40' } }).stdout).toContain(`lru with 3 frames: 12 faults
+reference  7  0  1  2  0  3  0  4  2  3
+frame 1    7  7  7  2  2  2  2  4  4  4
+frame 2       0  0  0  0  0  0  0  0  3
+frame 3          1  1  1  3  3  3  2  2
+fault      F  F  F  F     F     F  F  F
+evicted             7     1     2  3  0
+
+reference  0  3  2  1  2  0  1  7  0  1
+`)
+  })
+
+  test('--steps gives JSON and CSV too, and refuses a table that no one could read', () => {
+    const args = ['pages', 'A', 'B', 'B', '--frames', '1', '--policy', 'fifo', '--steps']
+    expect(json(args)[0].steps[1]).toEqual({
+      page: 'B',
+      write: false,
+      frame: 1,
+      fault: true,
+      evicted: 'A',
+      writeback: false,
+    })
+    expect(mem([...args, '--csv']).stdout.split('\n')[3]).toBe('string,fifo,1,B,false,1,false,,false')
+    expect(mem(['pages', '--steps'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('at most 250,000 cells'),
+    })
+  })
+
+  test('--frames takes ranges', () => {
+    const rows = json(['pages', '-', '--frames', '1-4,5', '--policy', 'fifo'], { input: BELADY })
+    expect(rows.map(({ frames, faults }) => `${frames}:${faults}`).join(' ')).toBe('1:12 2:12 3:9 4:10 5:5')
+  })
+
+  test.each([
+    ['decimal-addresses.txt --addresses --page-size 256', 4, 2],
+    ['hex-addresses.txt --no-addresses', 3, 3],
+    ['mode-first.txt --base hex --page-size 1K', 4, 2],
+    ['blocks.csv --column block', 4, 3],
+    ['textbook-wrapped.txt --format arc', 7, 4],
+  ])('reads %s', (line, references, faults) => {
+    const cwd = `${ROOT}packages/harness/test/fixtures/traces/pages`
+    expect(json(['pages', ...line.split(' '), '--frames', '2', '--policy', 'lru'], { cwd })).toMatchObject([
+      { references, faults },
+    ])
+  })
+
+  test('takes a bundled trace by its name, unless a file has that name', () => {
+    const rows = json(['pages', 'gcc', 'sort', '--frames', '9999', '--policy', 'fifo'], {
+      cwd: folderWith({ sort: '1 2 1' }),
+    })
+    expect(rows.map(({ trace, faults }) => [trace, faults])).toEqual([
+      ['gcc', 4302],
+      ['sort', 2],
+    ])
   })
 
   test('prints CSV', () => {
@@ -110,10 +181,11 @@ describe('mem scenarios', () => {
     }
   })
 
-  test('prints expected beside observed', () => {
-    const { status, stdout } = mem(['scenarios', '--preset', 'paged', '--only', '3'])
+  test('prints what was expected and observed, within the width of the terminal', () => {
+    const { status, stdout } = mem(['scenarios', '--preset', 'paged', '--only', '3'], { env: { COLUMNS: '40' } })
     expect(status).toBe(0)
-    expect(stdout).toMatch(/expected.*observed[\s\S]*894[\s\S]*894[\s\S]*2 of 2 scenarios passed/)
+    expect(stdout).toMatch(/expected +894[\s\S]*observed +894[\s\S]*2 of 2 scenarios passed/)
+    expect(stdout.split('\n').filter((line) => line.length > 40)).toEqual([])
   })
 })
 

@@ -5,7 +5,7 @@ export { findTraceFiles, readTraceFile } from './traces/files.ts'
 
 const BUNDLED = {
   allocations: ['sqlite.rep.gz', 'jq.rep.gz', 'python.rep.gz', 'cc1.rep.gz'],
-  pages: ['sort.rw.gz'],
+  pages: ['sort.rw.gz', 'gcc.rw.gz'],
 }
 
 /** The paths of the traces that ship with this package, recorded from real programs. */

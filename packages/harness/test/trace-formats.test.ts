@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs'
-import { fileURLToPath } from 'node:url'
 import { describe, expect, test } from 'vitest'
 import { parseTrace } from '../src/index.ts'
 import { bundledTraces, readTraceFile } from '../src/node.ts'
+import { readSort } from './pages/references.ts'
 import { entries, fixture, SAMPLES } from './traces.ts'
 
 const read = (name) => parseTrace(fixture(name), { name })
@@ -19,6 +18,13 @@ describe('allocation traces', () => {
     ['more-ops-than-header.rep', 3, 30, 20, 1],
     ['too-large.rep', 4, 64, 0, 1],
     ['cpp.mtrace', 175, 7085, 50, 1],
+    ['memalign.valgrind-3.23.log', 7, 73_704, 0, 0],
+    ['memalign.valgrind-3.27.log', 7, 73_704, 0, 0],
+    ['posix.valgrind-3.27.log', 7, 73_704, 0, 0],
+    ['realloc.valgrind-3.27.log', 8, 72_904, 0, 0],
+    ['cut-short.mtrace', 3, 201, 100, 1],
+    ['garbled-line.valgrind.log', 2, 16, 0, 1],
+    ['app.ltrace', 2, 16, 0, 0],
   ])('%s has %i ops, a peak of %i and %i bytes live at the end', (name, ...expected) => {
     const { ops, peakLiveBytes, liveBytesAtEnd, warnings } = read(name)
     expect([ops.length, peakLiveBytes, liveBytesAtEnd, warnings.length]).toEqual(expected)
@@ -131,12 +137,10 @@ describe('page traces', () => {
     expect(entries(trace)).toEqual(['1', '2w'])
   })
 
-  test('the lackey log of sort holds the references of the bundled trace', async ({ skip }) => {
-    const log = fileURLToPath(new URL('../../../../shared/traces/pages/sort.lackey.gz', import.meta.url))
-    skip(!existsSync(log), 'there is no shared/traces folder beside the repository')
+  test('the lackey log of sort holds the references of the bundled trace', async () => {
     const expected = entries(await readTraceFile(bundledTraces('pages')[0]))
     expect(expected).toHaveLength(120_001)
-    expect(entries(await readTraceFile(log)).join()).toBe(expected.join())
+    expect(entries(await readSort('lackey')).join()).toBe(expected.join())
   })
 })
 
@@ -154,12 +158,10 @@ describe('a trace that cannot be read', () => {
     ['a 0 1\nf 0 1', 2, 'with no size'],
     ['a 0 1\n\n# note\n7', 4, 'found "7"'],
     ['0\n1\n1\n0\nb 0 1', 5, 'found "b 0 1"'],
-    ['A title\nand more words\na 0 1', 2, 'found "and more words"'],
-    ['--1-- malloc(5) = 0x10\n--1-- malloc(1', 2, 'cannot read the arguments'],
+    ['a 0 1\nand some words\na 1 1', 2, 'found "and some words"'],
     ['--1-- malloc(five) = 0x10', 1, 'cannot read the arguments'],
     ['--1-- malloc(5) = here', 1, 'is an address'],
     ['= Start\n+ 0x10', 2, 'expected an mtrace line'],
-    ['= Start\n< 0x10\n+ 0x20 0x1', 3, 'one of them is missing'],
     ['hello', 1, 'not a known trace format'],
   ])('as allocations, %j is refused at line %i', (text, line, cause) => {
     const message = expect.stringContaining(cause)
@@ -172,7 +174,7 @@ describe('a trace that cannot be read', () => {
     ['1\n2\n-3', 3],
     ['1\n2\nthree', 3],
     ['1\n9007199254740992', 2],
-    ['1 1 0 0\n1 1', 2],
+    ['1 1 0 0\n1 1\n', 2],
     ['9007199254740991 2 0 0', 1],
     ['10 R\n20 X', 2],
     ['bfff X\n20 R', 1],
@@ -193,8 +195,17 @@ describe('a trace that cannot be read', () => {
     expect(() => parseTrace('==1== Lackey, an example Valgrind tool')).toThrow('--trace-mem=yes')
   })
 
-  test.each([{ pagesize: 1 }, { pageSize: 3000 }, { pageSize: '4096' }, { kind: 'page' }, { limit: 0 }])(
-    'the option %j is refused by name',
-    (options) => expect(() => parseTrace('1', options)).toThrow(Object.keys(options)[0]),
+  test.each([
+    { pagesize: 1 },
+    { format: 'xml' },
+    { column: 0 },
+    { column: 'a', format: 'arc' },
+    { base: 8 },
+    { pageSize: 3000 },
+    { pageSize: '4096' },
+    { kind: 'page' },
+    { limit: 0 },
+  ])('the option %j is refused by name', (options) =>
+    expect(() => parseTrace('1', options)).toThrow(Object.keys(options)[0]),
   )
 })

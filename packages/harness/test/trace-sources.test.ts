@@ -68,6 +68,15 @@ test('reads gzip files that were joined end to end', async () => {
   expect(entries(await readTraceFile(path))).toEqual(['1', '2'])
 })
 
+test('reads shared and resizable bytes', async () => {
+  for (const bytes of [Buffer.from(SAMPLES.rep), gzipSync(SAMPLES.rep)]) {
+    for (const buffer of [new SharedArrayBuffer(bytes.length), new ArrayBuffer(bytes.length, { maxByteLength: 999 })]) {
+      new Uint8Array(buffer).set(bytes)
+      for (const source of [buffer, new Uint8Array(buffer)]) expect((await readTrace(source)).peakLiveBytes).toBe(896)
+    }
+  }
+})
+
 test.each([
   ['cut short', gzipSync(SAMPLES.mtrace).subarray(0, -10), 'damaged or cut short'],
   ['packed twice', gzipSync(gzipSync('1')), 'compressed twice'],
@@ -115,6 +124,28 @@ describe('limits', () => {
   test('a run of too many pages is refused before it is expanded', () => {
     expect(() => parseTrace('0 99999999999 0 0')).toThrow('more than 100,000,000 references')
   })
+
+  test.each([
+    ['one run', '0 99999999 0 0'],
+    ['many runs', Array.from({ length: 99 }, (_, run) => `${run * 500_000} 1000000 0 0`).join('\n')],
+  ])('too many different pages, in %s, are refused before they are expanded', (_, text) => {
+    const before = process.memoryUsage().arrayBuffers
+    expect(() => parseTrace(text)).toThrow('more than 16,777,216 different pages')
+    expect(process.memoryUsage().arrayBuffers - before).toBeLessThan(1e7)
+  })
+
+  test('runs over the same pages are not too many', () => {
+    expect(parseTrace('5 9000000 0 0\n0 9000000 0 0').pages).toHaveLength(18_000_000)
+  })
+
+  test.each(['\n'.repeat(8), `# ${'-'.repeat(100)}\n`])(
+    'endless lines with no entry are refused: case %#',
+    async (line) => {
+      const source = endless(line)
+      await expect(readTrace(source)).rejects.toThrow('bytes in a row hold no op or reference')
+      expect(source.bytes).toBeLessThan(traceLimits.bytesWithoutEntry + 2 ** 20)
+    },
+  )
 
   test('ten million blocks, all live, with ids 2^28 apart, are read in under 400 MB', () => {
     const script = `

@@ -5,18 +5,19 @@ import { measureInWorker } from '../compare/worker.ts'
 import { EXIT_CHECK_FAILED, UsageError } from '../errors.ts'
 import { examples, namesIn } from '../help.ts'
 import { ALL, type Choice, chooseParts } from '../input/parts.ts'
+import { addTraceOptions, type TraceOptions } from '../input/trace-options.ts'
 import { readAllocationTraces, TRACES_HELP } from '../input/traces.ts'
 import { list, size } from '../input/values.ts'
 import { colors } from '../output/colors.ts'
 import { addDataOptions, type DataOptions, printData } from '../output/data.ts'
-import { note, print } from '../output/streams.ts'
+import { note, print, warn } from '../output/streams.ts'
 import { table } from '../output/table.ts'
 import { printable } from '../output/text.ts'
-import { bytes, counted, percent } from '../output/units.ts'
+import { bytes, counted, nanoseconds, percent } from '../output/units.ts'
 import { countOversize, oversizeHint } from '../replay/advice.ts'
 import { faultsOf } from '../replay/summary.ts'
 
-interface Options extends DataOptions {
+interface Options extends DataOptions, TraceOptions {
   scheme?: string[]
   memory?: number
 }
@@ -24,6 +25,8 @@ interface Options extends DataOptions {
 const LARGEST_HEAP = 2 ** 32
 /** Ops times live blocks: about a second of walking. */
 const LONGEST_WALK = 1e8
+/** A worker that was on a processor for less of its time than this was kept waiting by other programs. */
+const LEAST_PROCESSOR_SHARE = 0.75
 
 export function registerCompare(program: Command): void {
   const command = program
@@ -44,24 +47,29 @@ export function registerCompare(program: Command): void {
         ['mem compare traces/ --scheme all,./mine.mjs', 'yours beside ours, on a folder'],
       ),
     )
-  addDataOptions(command).action(compare)
+  addDataOptions(addTraceOptions(command, 'allocations')).action(compare)
 }
 
 async function compare(args: string[], options: Options): Promise<void> {
   if ((options.memory ?? 0) > LARGEST_HEAP) throw new UsageError('--memory is at most 4G, as pointers have 32 bits')
   const named = await chooseParts('scheme', schemes, options.scheme ?? [ALL])
-  let traces = await readAllocationTraces(args)
+  let traces = await readAllocationTraces(args, options)
   const choices = options.scheme ? named : withoutLongWalks(named, traces)
   const byTrace: Measurement[][] = traces.map(() => [])
+  const disturbed: string[] = []
   for (const choice of choices) {
     const outcome = await measureInWorker(choice, traces, options.memory)
     traces = outcome.traces
+    if (outcome.processorShare < LEAST_PROCESSOR_SHARE) disturbed.push(choice.name)
     for (const [index, measurement] of outcome.measurements.entries()) byTrace[index].push(measurement)
   }
 
   if (byTrace.flat().some(faultsOf)) process.exitCode = EXIT_CHECK_FAILED
-  const rows = byTrace.flat().map(({ failedAllocations, corruptBytes, ...row }) => row)
+  const rows = byTrace.flat().map(({ failedAllocations, corruptBytes, medianNsPerOp, ...row }) => row)
   if (!printData(options, rows)) print(byTrace.map(describe).join('\n\n'))
+  if (disturbed.length > 0) {
+    warn(`the computer was busy, so the times of ${disturbed.join(', ')} may be too high: run again when it is idle`)
+  }
   for (const [index, trace] of traces.entries()) reportFaults(trace, byTrace[index], options.memory)
 }
 
@@ -81,12 +89,13 @@ function describe(measurements: Measurement[]): string {
     printable(row.scheme),
     bytes(row.peakFootprint),
     percent(row.utilization),
-    `${row.nsPerOp.toLocaleString('en-US', { minimumFractionDigits: 1, maximumFractionDigits: 1 })} ns`,
+    nanoseconds(row.nsPerOp),
+    colors.dim(nanoseconds(row.medianNsPerOp ?? row.nsPerOp)),
     `${(row.nsPerOp / fastest).toFixed(1)}×`,
     colors.red(faultsOf(row)),
   ])
-  const head = ['scheme', 'peak footprint', 'utilisation', 'time per op', 'vs fastest', '']
-  return `${printable(trace)}: ${counted(ops, 'op')}, ${bytes(peak)} live at the peak\n${table('lrrrrl', head, rows)}`
+  const head = ['scheme', 'peak footprint', 'utilisation', 'time per op', 'median', 'vs fastest', '']
+  return `${printable(trace)}: ${counted(ops, 'op')}, ${bytes(peak)} live at the peak\n${table('lrrrrrl', head, rows)}`
 }
 
 function reportFaults(trace: AllocationTrace, measurements: Measurement[], memory = heapSizeFor(trace)): void {

@@ -1,26 +1,21 @@
-import { createPageSimulator, opt, type PageCounts, type PageSimulator, pagePolicies } from '@mem/harness'
+import { createPageSimulator, opt, type PageStep, type PageTrace, pagePolicies } from '@mem/harness'
 import { type Command, InvalidArgumentError } from 'commander'
 import { examples, namesIn } from '../help.ts'
 import { ALL, chooseParts } from '../input/parts.ts'
-import { readTraces, TRACES_HELP } from '../input/traces.ts'
+import { addTraceOptions, type TraceOptions } from '../input/trace-options.ts'
+import { readTraces } from '../input/traces.ts'
 import { counts, list, size } from '../input/values.ts'
-import { colors } from '../output/colors.ts'
 import { addDataOptions, type DataOptions, printData } from '../output/data.ts'
 import { print, progress, warn } from '../output/streams.ts'
-import { table } from '../output/table.ts'
 import { printable } from '../output/text.ts'
-import { count, counted, percent } from '../output/units.ts'
+import { counted } from '../output/units.ts'
+import { checkStepCount, describeSteps, pageName } from '../pages/steps.ts'
+import { describeCounts, type Row } from '../pages/summary.ts'
 
-interface Options extends DataOptions {
+interface Options extends DataOptions, TraceOptions {
   frames?: number[]
   policy?: string[]
-  pageSize?: number
-}
-
-interface Row extends PageCounts {
-  trace: string
-  policy: string
-  frames: number
+  steps?: boolean
 }
 
 /** The frame counts when none is given, as shares of the pages that a trace uses. */
@@ -32,79 +27,83 @@ export function registerPages(program: Command): void {
     .command('pages')
     .summary('run eviction policies side by side on page references')
     .description("Count each eviction policy's faults on traces of page references, and its distance to Belady's opt.")
-    .argument('[trace...]', TRACES_HELP)
-    .option('--frames <counts>', "such as 100,200 (default: 10%, 25% and 50% of the trace's pages)", counts)
+    .argument('[trace...]', 'files, folders, - for standard input, the bundled sort or gcc, or 7,0,1,2 (default: sort)')
+    .option('--frames <counts>', "such as 100,200 or 1-5 (default: 10%, 25% and 50% of the trace's pages)", counts)
     .option('--policy <names>', `any of ${namesIn(pagePolicies)}, ./mine.mjs (default: ${ALL})`, list)
-    .option('--page-size <size>', 'for traces of addresses: a power of two (default: 4K)', pageSize)
+    .option('--steps', 'print what the frames hold at each reference')
+    .option('--page-size <size>', 'for traces of addresses (default: 4K)', pageSize)
     .addHelpText(
       'after',
       examples(
-        ['mem pages --frames 8,16', 'every policy on the bundled trace of sort'],
+        ['mem pages gcc', 'every policy on the bundled trace of a compiler'],
+        ['mem pages 7,0,1,2,0,3,0,4 --frames 3 --policy lru --steps', "the textbook's table"],
+        ['mem pages 1,2,3,4,1,2,5,1,2,3,4,5 --frames 1-5', "Belady's anomaly"],
+        ['mem pages blocks.csv --column block', 'one column of a table'],
         ['mem pages refs.gz --policy lru,./mine.mjs --csv', 'yours beside lru, for a spreadsheet'],
       ),
     )
-  addDataOptions(command).action(pages)
+  addDataOptions(addTraceOptions(command, 'pages')).action(pages)
 }
 
 function pageSize(text: string): number {
   const value = size(text)
-  if (value >= 1 && value <= LARGEST_PAGE && (value & (value - 1)) === 0) return value
+  if (value >= 1 && value <= LARGEST_PAGE) return value
   throw new InvalidArgumentError('Give a power of two up to 1G, such as 4096 or 16K.')
 }
 
 async function pages(args: string[], options: Options): Promise<void> {
   const policies = await chooseParts('eviction', pagePolicies, options.policy ?? [ALL])
-  const rows: Row[] = []
+  const results: (Row & { steps?: object[] })[] = []
   const sections: string[] = []
-  for await (const trace of readTraces(args, 'pages', options.pageSize)) {
-    if (options.pageSize !== undefined && (trace.format === 'numbers' || trace.format === 'arc')) {
-      warn(`${trace.name}: --page-size changes nothing, as the trace holds page numbers and not addresses`)
+  const asData = options.json || options.csv
+  for await (const trace of readTraces(args, 'pages', options)) {
+    if (options.pageSize !== undefined && trace.pageSize === undefined) {
+      const cure =
+        trace.format === 'numbers' || trace.format === 'csv' ? ': give --addresses if it holds addresses' : ''
+      warn(`${trace.name}: --page-size changes nothing, as the trace is read as page numbers${cure}`)
     }
     const simulator = createPageSimulator(trace)
-    const frameCounts = options.frames ?? defaultFrames(simulator.distinctPages)
+    const { references, distinctPages } = simulator
+    const frameCounts = options.frames ?? defaultFrames(distinctPages)
+    if (options.steps)
+      checkStepCount(
+        trace,
+        policies.flatMap(() => frameCounts),
+        distinctPages,
+      )
+    sections.push(`${printable(trace.name)}: ${counted(references, 'reference')} to ${counted(distinctPages, 'page')}`)
     const grid = policies.map(({ name, value }) =>
       frameCounts.map((frames): Row => {
         progress(() => `Running ${name} with ${counted(frames, 'frame')} on ${trace.name}`)
-        return { trace: trace.name, policy: name, frames, ...simulator.run(value, frames) }
+        const row = { trace: trace.name, policy: name, frames, ...simulator.run(value, frames) }
+        const steps = options.steps ? [...simulator.steps(value, frames)] : undefined
+        results.push(steps ? { ...row, steps: steps.map((step) => recordOf(trace, step)) } : row)
+        if (steps && !asData) {
+          const title = `${printable(name)} with ${counted(frames, 'frame')}: ${counted(row.faults, 'fault')}`
+          sections.push(`${title}\n${describeSteps(trace, steps)}`)
+        }
+        return row
       }),
     )
-    rows.push(...grid.flat())
-    if (options.json || options.csv) continue
+    if (asData) continue
     const optimal =
       grid[policies.findIndex(({ value }) => value === opt)] ?? frameCounts.map((frames) => simulator.run(opt, frames))
-    sections.push(describe(grid, optimal, simulator))
+    sections.push(...describeCounts(grid, optimal))
   }
-  if (!printData(options, rows)) print(sections.join('\n\n'))
+  // With --steps, CSV has a row for each.
+  const rows = results.flatMap(({ steps, ...row }): object[] => {
+    const { trace, policy, frames } = row
+    return steps?.map((step) => ({ trace, policy, frames, ...step })) ?? [row]
+  })
+  if (!printData(options, rows, results)) print(sections.join('\n\n'))
+}
+
+/** Frames are numbered from 1, as in the table. */
+function recordOf(trace: PageTrace, { page, write, frame, fault, evicted, writeback }: PageStep): object {
+  const victim = evicted === undefined ? null : pageName(trace, evicted)
+  return { page: pageName(trace, page), write, frame: frame + 1, fault, evicted: victim, writeback }
 }
 
 function defaultFrames(distinctPages: number): number[] {
   return [...new Set(DEFAULT_SHARES.map((share) => Number(Math.ceil(distinctPages * share).toPrecision(2))))]
 }
-
-/** Two tables of policies by frame counts: hit rates, and the counts behind them. */
-function describe(grid: Row[][], optimal: PageCounts[], { references, distinctPages }: PageSimulator): string {
-  const matrix = (title: string, first: Cell, second?: Cell): string => {
-    const secondWidth = Math.max(
-      ...grid.flatMap((row) => row.map((cell, column) => second?.(cell, column).length ?? 0)),
-    )
-    const text = (cell: Row, column: number): string =>
-      second ? `${first(cell, column)} ${colors.dim(second(cell, column).padStart(secondWidth))}` : first(cell, column)
-    const head = ['policy', ...grid[0].map(({ frames }) => counted(frames, 'frame'))]
-    const rows = grid.map((row) => [printable(row[0].policy), ...row.map(text)])
-    return `${title}\n${table('l'.padEnd(head.length, 'r'), head, rows)}`
-  }
-  const hitRate: Cell = ({ faults }) => percent(1 - faults / references, 2)
-  const distance: Cell = ({ faults }, column) =>
-    `(${(((faults - optimal[column].faults) / references) * 100).toFixed(2)})`
-  const faults: Cell = (cell) => count(cell.faults)
-  const writebacks: Cell = (cell) => `(${count(cell.writebacks)})`
-  return [
-    `${printable(grid[0][0].trace)}: ${counted(references, 'reference')} to ${counted(distinctPages, 'page')}`,
-    matrix('Hit rate (points below opt)', hitRate, distance),
-    grid.flat().some((cell) => cell.writebacks > 0)
-      ? matrix('Faults (write-backs)', faults, writebacks)
-      : matrix('Faults', faults),
-  ].join('\n\n')
-}
-
-type Cell = (cell: Row, column: number) => string

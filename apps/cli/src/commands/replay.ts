@@ -7,6 +7,7 @@ import type { Command } from 'commander'
 import { EXIT_CHECK_FAILED, UsageError } from '../errors.ts'
 import { examples, namesIn } from '../help.ts'
 import { choosePart } from '../input/parts.ts'
+import { addTraceOptions, type TraceOptions } from '../input/trace-options.ts'
 import { readAllocationTraces, TRACES_HELP } from '../input/traces.ts'
 import { keyIn, size, wholeNumber } from '../input/values.ts'
 import { addDataOptions, type DataOptions, printData } from '../output/data.ts'
@@ -16,7 +17,7 @@ import { adviseOnRoom } from '../replay/advice.ts'
 import { MemoryMap } from '../replay/memory-map.ts'
 import { describeReplay } from '../replay/summary.ts'
 
-interface Options extends DataOptions {
+interface Options extends DataOptions, TraceOptions {
   preset: string
   memory?: number
   swap?: number
@@ -44,10 +45,11 @@ export function registerReplay(program: Command): void {
       examples(
         ['mem replay', 'the bundled sqlite, jq, python and cc1'],
         ['mem replay --memory 2M --policy lru', 'the same, with far more swapping'],
+        ['mem replay jq cc1', 'two of the bundled traces'],
         ['mem replay app.log --swap 1G --json', 'a valgrind log of your own'],
       ),
     )
-  addDataOptions(command).action(replay)
+  addDataOptions(addTraceOptions(command, 'allocations')).action(replay)
 }
 
 async function replay(args: string[], options: Options): Promise<void> {
@@ -65,7 +67,7 @@ async function replay(args: string[], options: Options): Promise<void> {
   let traces: AllocationTrace[]
   let failures: number
   try {
-    traces = await readAllocationTraces(args)
+    traces = await readAllocationTraces(args, options)
     failures = runAndPrint(machine, traces, options)
   } finally {
     machine.close()

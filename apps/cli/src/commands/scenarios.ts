@@ -7,7 +7,7 @@ import { counts, keyIn, list } from '../input/values.ts'
 import { colors } from '../output/colors.ts'
 import { addDataOptions, type DataOptions, printData } from '../output/data.ts'
 import { print, progress } from '../output/streams.ts'
-import { table } from '../output/table.ts'
+import { hanging } from '../output/table.ts'
 import { printable } from '../output/text.ts'
 import { counted } from '../output/units.ts'
 
@@ -20,7 +20,7 @@ export function registerScenarios(program: Command): void {
   const command = program
     .command('scenarios')
     .summary('run the classic scenarios and memgrind on the presets')
-    .description('Run each scenario on every preset that it applies to, and print expected beside observed.')
+    .description('Run each scenario on every preset that it applies to, and print what was expected and observed.')
     .option('--preset <names>', `any of ${namesIn(presets)} (default: all)`, list)
     .option('--only <numbers>', `scenarios by number, from 1 to ${scenarios.length}`, counts)
     .addHelpText(
@@ -62,9 +62,10 @@ function run(options: Options): void {
 }
 
 function describe(preset: string, results: ScenarioResult[]): string {
-  const rows = results.map(({ name, passed, expected, observed }) => [
-    passed ? colors.green('ok') : colors.red('FAILED'),
-    ...[name, expected, observed].map(printable),
+  const lines = results.flatMap(({ name, passed, expected, observed }) => [
+    hanging(passed ? `${colors.green('ok')}      ` : `${colors.red('FAILED')}  `, printable(name)),
+    hanging(colors.dim('        expected  '), printable(expected)),
+    hanging(colors.dim('        observed  '), printable(observed)),
   ])
-  return table('llll', ['', `${preset}: scenario`, 'expected', 'observed'], rows)
+  return [colors.bold(preset), ...lines].join('\n')
 }

@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url'
 import { type Command, InvalidArgumentError } from 'commander'
 import { messageOf, UsageError } from '../errors.ts'
 import { examples } from '../help.ts'
+import { addTraceOptions, readOptionsOf, type TraceOptions } from '../input/trace-options.ts'
 import { TRACES_HELP, tracePaths } from '../input/traces.ts'
 import { wholeNumber } from '../input/values.ts'
 import { note, print } from '../output/streams.ts'
@@ -14,7 +15,7 @@ import { serve } from '../view/server.ts'
 const HIGHEST_PORT = 65535
 
 export function registerView(program: Command): void {
-  program
+  const command = program
     .command('view')
     .summary('watch a heap fragment, and pages move, in a browser')
     .description('Serve the viewer, and the traces that you name, to this computer alone.')
@@ -27,15 +28,14 @@ export function registerView(program: Command): void {
         ['mem view app.log refs.gz --port 8080', 'your own traces, at an address that stays the same'],
       ),
     )
-    .action(view)
+  addTraceOptions(command).action(view)
 }
 
-async function view(args: string[], { port = 0 }: { port?: number }): Promise<void> {
+async function view(args: string[], { port = 0, ...options }: { port?: number } & TraceOptions): Promise<void> {
   const site = fileURLToPath(new URL('web/', import.meta.url))
   if (!existsSync(site)) throw new Error('this build has no viewer: build @mem/web, and then @mem/cli again')
-  // The page has the bundled traces already.
-  const files = args.length === 0 ? [] : await tracePaths(args)
-  const resources = await listResources(site, await Promise.all(files.map(prepare)))
+  const files = await tracePaths(args)
+  const resources = await listResources(site, await Promise.all(files.map(prepare)), readOptionsOf(options))
   const url = await serve(resources, port).catch((error) => {
     const cause = error.code === 'EADDRINUSE' ? 'it is in use' : messageOf(error)
     throw new UsageError(`cannot listen on port ${port}: ${cause}. Give another --port, or none.`)

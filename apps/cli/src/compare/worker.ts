@@ -20,6 +20,8 @@ interface Outcome {
   /** One for each trace. */
   measurements: Measurement[]
   traces: AllocationTrace[]
+  /** The processor time that the measurements took, as a share of the time that passed. */
+  processorShare: number
 }
 
 type Message = { started: string } | { failure: string } | Outcome
@@ -65,11 +67,14 @@ export async function serveMeasurements(): Promise<void> {
   const post = (message: Message, buffers?: ArrayBuffer[]): void => parentPort?.postMessage(message, buffers)
   try {
     const { name, value } = (await chooseParts('scheme', schemes, [source]))[index]
+    const [start, usage] = [performance.now(), process.cpuUsage()]
     const measurements = traces.map((trace) => {
       post({ started: trace.name })
       return { ...measureScheme(trace, value, { size }), scheme: name }
     })
-    post({ measurements, traces }, buffersOf(traces))
+    const { user, system } = process.cpuUsage(usage)
+    const processorShare = (user + system) / 1000 / (performance.now() - start)
+    post({ measurements, traces, processorShare }, buffersOf(traces))
   } catch (error) {
     post({ failure: describeFailure(error) })
   }

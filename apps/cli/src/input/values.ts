@@ -30,12 +30,25 @@ export function list(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...items]
 }
 
-/** A `list` of whole numbers above 0. */
+// 1,000 would be read as 1 and 000, and 1,050 as 1 and 50, so no number starts with 0.
+const COUNT_OR_RANGE = /^([1-9]\d{0,14})(?:\s*(?:[-–]|\.\.)\s*([1-9]\d{0,14}))?$/
+const LONGEST_RANGE = 10_000
+
+/** A `list` of whole numbers above 0, and of ranges such as `1-5`. */
 export function counts(text: string, earlier: number[] = []): number[] {
-  const items = list(text)
-  // 1,000 would be read as 1 and 000, and 1,050 as 1 and 50.
-  if (items.every((item) => /^[1-9]\d{0,14}$/.test(item))) return [...earlier, ...items.map(Number)]
-  throw new InvalidArgumentError('Give whole numbers above 0, with commas only between them: 100,1000.')
+  const numbers = list(text).flatMap((item) => {
+    const [, first, last = first] = COUNT_OR_RANGE.exec(item) ?? []
+    if (first === undefined) {
+      throw new InvalidArgumentError(
+        'Give whole numbers above 0, with commas only between them: 100,1000. Or a range: 1-5.',
+      )
+    }
+    const length = Number(last) - Number(first) + 1
+    if (length < 1) throw new InvalidArgumentError(`A range goes upwards: ${last}-${first}.`)
+    if (length > LONGEST_RANGE) throw new InvalidArgumentError('A range has at most 10,000 numbers.')
+    return Array.from({ length }, (_, offset) => Number(first) + offset)
+  })
+  return [...earlier, ...numbers]
 }
 
 const MAX_TYPOS = 2

@@ -30,7 +30,7 @@ const FORMULA = /^\s*[=+\-@]/
 const NEEDS_QUOTES = /[",;]/
 
 function csvField(value: unknown): string {
-  if (typeof value !== 'string') return String(value)
+  if (typeof value !== 'string') return String(value ?? '')
   const text = printable(FORMULA.test(value) ? `'${value}` : value)
   return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 }

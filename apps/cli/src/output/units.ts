@@ -23,3 +23,7 @@ export function percent(fraction: number, digits = 1): string {
 export function duration(ms: number): string {
   return ms < 1000 ? `${Math.ceil(ms)} ms` : `${(ms / 1000).toFixed(1)} s`
 }
+
+export function nanoseconds(value: number): string {
+  return `${value.toLocaleString('en-US', { minimumFractionDigits: 1, maximumFractionDigits: 1 })} ns`
+}

@@ -2,6 +2,7 @@
 import { open, readdir } from 'node:fs/promises'
 import { extname, join } from 'node:path'
 import { Readable } from 'node:stream'
+import type { TraceOptions } from '../input/trace-options.ts'
 
 export interface Resource {
   type: string
@@ -26,12 +27,12 @@ const TYPES: Record<string, string> = {
   '.woff2': 'font/woff2',
 }
 
-export async function listResources(site: string, traces: NamedTrace[]): Promise<Resources> {
+export async function listResources(site: string, traces: NamedTrace[], options: TraceOptions): Promise<Resources> {
   const resources: Resources = new Map()
   await addFolder(resources, site, '/')
   resources.set('/', fromFile(join(site, 'index.html'), TYPES['.html']))
   // The page asks for this list. The one that it is built with is empty.
-  const list = traces.map(({ name }, index) => ({ name, url: `traces/${index}` }))
+  const list = traces.map(({ name }, index) => ({ name, url: `traces/${index}`, options }))
   resources.set('/traces.json', fromBytes(Buffer.from(JSON.stringify(list)), TYPES['.json']))
   for (const [index, trace] of traces.entries()) {
     resources.set(

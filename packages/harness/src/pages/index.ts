@@ -6,4 +6,5 @@ export {
   type PagePolicy,
   type PageReferences,
   type PageSimulator,
+  type PageStep,
 } from './simulator.ts'

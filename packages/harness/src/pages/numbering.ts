@@ -1,3 +1,6 @@
+import { tooManyPages } from '../traces/errors.ts'
+import { traceLimits } from '../traces/trace.ts'
+
 /** A trace with its pages numbered from 0 in order of first use, so that a plain array can serve as a page table. */
 export interface Numbering {
   ids: Int32Array
@@ -7,7 +10,7 @@ export interface Numbering {
 const FIRST_CAPACITY = 1024
 
 /** Takes linear time. The hash table is a typed array, since a `Map` is slower and holds at most 2^24 keys. */
-export function numberPages(pages: Float64Array): Numbering {
+export function numberPages(pages: Float64Array, name: string): Numbering {
   const ids = new Int32Array(pages.length)
   // Pairs of a page and its id plus one, at most half full. 0 in the second place marks an empty pair.
   let table = new Float64Array(2 * FIRST_CAPACITY)
@@ -17,6 +20,7 @@ export function numberPages(pages: Float64Array): Numbering {
     if (!Number.isSafeInteger(page)) throw new RangeError(`reference ${index} is to ${page}, which is no page number`)
     const place = placeOf(table, page)
     if (table[place + 1] === 0) {
+      if (distinct === traceLimits.distinctPages) throw tooManyPages(name)
       table[place] = page
       table[place + 1] = ++distinct
     }

@@ -16,6 +16,8 @@ import type { OfflinePolicy } from './opt.ts'
 export interface PageReferences {
   pages: Float64Array
   writes: Uint8Array
+  /** What messages call the trace. */
+  name?: string
 }
 
 export type PagePolicy = EvictionPolicy | OfflinePolicy
@@ -26,46 +28,88 @@ export interface PageCounts {
   writebacks: number
 }
 
+/** What one reference did. */
+export interface PageStep {
+  page: number
+  write: boolean
+  /** Where the page is afterwards. Frames fill from 0. */
+  frame: number
+  fault: boolean
+  /** The page that had the frame, if the fault evicted one. */
+  evicted?: number
+  /** Whether that page was dirty. */
+  writeback: boolean
+}
+
 export interface PageSimulator {
   readonly references: number
   /** How many different pages the trace uses, which is how many faults no policy can avoid. */
   readonly distinctPages: number
   /** Runs the whole trace from an empty memory, in time linear in its length. */
   run(policy: PagePolicy, frames: number): PageCounts
+  /** Runs the trace as `run` does, and then tells of each reference in turn. */
+  steps(policy: PagePolicy, frames: number): Iterable<PageStep>
 }
 
-/** Prepares a trace once, for any number of runs. The trace must not change afterwards. */
+/**
+ * Prepares a trace once, for any number of runs. The trace must not change afterwards.
+ *
+ * @example
+ * const simulator = createPageSimulator(parseTrace('7 0 1 2 0 3 0', { kind: 'pages' }))
+ * simulator.run(pagePolicies.lru, 3).faults // 5
+ */
 export function createPageSimulator(references: PageReferences): PageSimulator {
-  const { pages, writes } = references ?? {}
+  const { pages, writes, name = 'trace' } = references ?? {}
   if (!ArrayBuffer.isView(pages) || !ArrayBuffer.isView(writes) || pages.length !== writes.length) {
     throw new TypeError('references are { pages: Float64Array, writes: Uint8Array }, both of one length')
   }
-  const numbering = numberPages(pages)
+  const numbering = numberPages(pages, name)
   let future: Int32Array | undefined
+  function run(policy: PagePolicy, frames: number, placed?: Int32Array): PageCounts {
+    checkWhole('frames', frames, 1)
+    if (!hasMethod(policy, 'foresee')) demandPart('eviction', policy)
+    // Frames beyond the number of pages would stay empty, so any count is as cheap as that.
+    const referenced = new Uint8Array(Math.min(frames, Math.max(1, numbering.distinct)))
+    let evictor: Evictor
+    if ('foresee' in policy) {
+      future ??= nextUses(numbering)
+      evictor = policy.foresee(referenced.length, future)
+    } else evictor = demandMethods('eviction', policy.create(referenced.length, referenced))
+    return simulate({ pages, writes }, numbering, policy.name, evictor, referenced, placed)
+  }
   return {
     references: pages.length,
     distinctPages: numbering.distinct,
-    run(policy, frames) {
-      checkWhole('frames', frames, 1)
-      if (!hasMethod(policy, 'foresee')) demandPart('eviction', policy)
-      // Frames beyond the number of pages would stay empty, so any count is as cheap as that.
-      const referenced = new Uint8Array(Math.min(frames, Math.max(1, numbering.distinct)))
-      let evictor: Evictor
-      if ('foresee' in policy) {
-        future ??= nextUses(numbering)
-        evictor = policy.foresee(referenced.length, future)
-      } else evictor = demandMethods('eviction', policy.create(referenced.length, referenced))
-      return simulate({ pages, writes }, numbering, policy.name, evictor, referenced)
+    run: (policy, frames) => run(policy, frames),
+    steps(policy, frames) {
+      const placed = new Int32Array(pages.length)
+      run(policy, frames, placed)
+      return { [Symbol.iterator]: () => stepsOf({ pages, writes }, placed) }
     },
   }
 }
 
+function* stepsOf({ pages, writes }: PageReferences, placed: Int32Array): Generator<PageStep> {
+  const pageIn: (number | undefined)[] = []
+  const dirty: boolean[] = []
+  for (const [index, frame] of placed.entries()) {
+    const [page, write, before] = [pages[index], writes[index] !== 0, pageIn[frame]]
+    const fault = before !== page
+    const evicts = fault && before !== undefined
+    yield { page, write, frame, fault, ...(evicts && { evicted: before }), writeback: evicts && dirty[frame] }
+    pageIn[frame] = page
+    dirty[frame] = write || (!fault && dirty[frame])
+  }
+}
+
+/** `placed` is given the frame of each reference. */
 function simulate(
   { pages, writes }: PageReferences,
   { ids, distinct }: Numbering,
   name: string,
   evictor: Evictor,
   referenced: Uint8Array,
+  placed: Int32Array | undefined,
 ): PageCounts {
   const frames = referenced.length
   const frameOf = new Int32Array(distinct).fill(-1)
@@ -98,6 +142,7 @@ function simulate(
       evictor.load(frame, pages[index])
     }
     dirty[frame] |= writes[index]
+    if (placed) placed[index] = frame
   }
   return { references: ids.length, faults, writebacks }
 }

@@ -6,7 +6,7 @@ import { checkAllocationTrace, replay } from './replay.ts'
 export interface MeasureOptions {
   /** The bytes of the flat heap: `heapSizeFor(trace)` by default. */
   size?: number
-  /** Timed rounds go on for about this long, and there is always one. */
+  /** Timed rounds go on for about this long, or up to five times as long if they are few. There is always one. */
   budgetMs?: number
 }
 
@@ -20,6 +20,8 @@ export interface Measurement {
   utilization: number
   /** The calls alone, with no byte filled or verified, in the best round. */
   nsPerOp: number
+  /** The same in the median round. Far above `nsPerOp`, it shows that the computer was busy. */
+  medianNsPerOp?: number
   failedAllocations: number
   corruptBytes: number
 }
@@ -29,6 +31,9 @@ const MIN_HEAP = 2 ** 24
 const PAGE_SIZE = 4096
 const ROOM_FOR_HOLES = 4
 const DEFAULT_BUDGET_MS = 150
+/** One round may be all compilation, or all waiting for the processor. For this many, the budget may stretch. */
+const LEAST_ROUNDS = 5
+const PATIENCE = 4
 
 /** A heap size with room for the trace even under a scheme that gives each block a page. At most 4 GiB. */
 export function heapSizeFor(trace: AllocationTrace): number {
@@ -55,13 +60,15 @@ export function measureScheme(trace: AllocationTrace, scheme: Scheme, options: M
 
   const pointers = new Uint32Array(trace.idCount)
   const deadline = performance.now() + budgetMs
-  let best = Number.POSITIVE_INFINITY
+  const patience = deadline + budgetMs * PATIENCE
+  const times: number[] = []
   do {
     const fresh = createHeap({ buffer, scheme })
     const start = performance.now()
     runCalls(trace, fresh, pointers)
-    best = Math.min(best, performance.now() - start)
-  } while (performance.now() < deadline)
+    times.push(performance.now() - start)
+  } while (performance.now() < deadline || (times.length < LEAST_ROUNDS && performance.now() < patience))
+  times.sort((a, b) => a - b)
 
   return {
     trace: trace.name,
@@ -70,7 +77,8 @@ export function measureScheme(trace: AllocationTrace, scheme: Scheme, options: M
     peakLiveBytes,
     peakFootprint,
     utilization: peakFootprint === 0 ? 0 : peakLiveBytes / peakFootprint,
-    nsPerOp: (best * 1e6) / ops,
+    nsPerOp: (times[0] * 1e6) / ops,
+    medianNsPerOp: (times[times.length >> 1] * 1e6) / ops,
     failedAllocations,
     corruptBytes,
   }

@@ -50,6 +50,15 @@ export class AllocationBuilder {
     this.release(id)
   }
 
+  isLive(key: Word): boolean {
+    return this.table.get(key) !== 0
+  }
+
+  /** Gives the live block `key` another key. It is no op. */
+  rename(key: Word, newKey: Word): void {
+    this.name(newKey, this.table.delete(key))
+  }
+
   freeNull(): void {
     this.release(0)
   }
@@ -91,7 +100,7 @@ export class AllocationBuilder {
   }
 
   private push(op: number, id: number, size: number): void {
-    this.context.checkLength(this.length + 1, 'ops')
+    this.context.count(1, 'ops')
     if (this.length === this.ops.length) this.grow()
     this.ops[this.length] = op
     this.ids[this.length] = id

@@ -2,7 +2,7 @@
 
 /** A string is the text of a trace itself, never a path. */
 export type TraceSource =
-  string | Uint8Array | ArrayBuffer | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>
+  string | Uint8Array | ArrayBufferLike | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>
 
 export type Chunks = AsyncIterable<Uint8Array>
 
@@ -13,7 +13,9 @@ export async function* chunksOf(source: TraceSource): Chunks {
   for await (const chunk of piecesOf(source)) {
     if (!ArrayBuffer.isView(chunk)) throw new TypeError('the stream of a trace must give bytes: set no encoding on it')
     const bytes = new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength)
-    for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes.subarray(start, start + CHUNK_BYTES)
+    // Browsers decode and unpack neither shared bytes nor resizable ones, so those are copied.
+    const cut = bytes.buffer instanceof ArrayBuffer && !bytes.buffer.resizable ? 'subarray' : 'slice'
+    for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes[cut](start, start + CHUNK_BYTES)
   }
 }
 

@@ -1,5 +1,5 @@
 /** Bytes to text, as a stream: gzip is undone, and the encoding is told from the first bytes. */
-import { type Chunks, drain, peek } from './bytes.ts'
+import { type Chunks, peek } from './bytes.ts'
 import { TraceError } from './errors.ts'
 
 /** Undoes gzip. Whatever it throws is taken for damage, unless it is the source's own error. */
@@ -58,20 +58,4 @@ async function* unpack(chunks: Chunks, name: string, gunzip: Gunzip): Chunks {
   } catch {
     throw sourceFailure ?? new TraceError('UNREADABLE', name, 'the gzip data is damaged or cut short')
   }
-}
-
-/** The gunzip of the web platform. */
-export function gunzipStream(chunks: Chunks): Chunks {
-  const iterator = chunks[Symbol.asyncIterator]()
-  const packed = new ReadableStream({
-    async pull(controller) {
-      const next = await iterator.next()
-      if (next.done) controller.close()
-      else controller.enqueue(next.value)
-    },
-    async cancel() {
-      await iterator.return?.()
-    },
-  })
-  return drain(packed.pipeThrough(new DecompressionStream('gzip')))
 }

@@ -1,8 +1,12 @@
+import { traceLimits } from './trace.ts'
+
 export type TraceErrorCode =
   /** A file that cannot be opened, or bytes that are neither text nor whole gzip. */
   | 'UNREADABLE'
   /** A line that cannot be understood. */
   | 'MALFORMED'
+  /** Content that can be read in several ways, none of them likely enough. The message names the options that choose. */
+  | 'AMBIGUOUS'
   /** No op or reference at all. */
   | 'EMPTY'
   /** A page trace where allocations were asked for, or the reverse. */
@@ -30,7 +34,7 @@ export function located(trace: string, line: number | undefined, problem: string
   return `${trace}${line === undefined ? '' : `:${line}`}: ${problem}`
 }
 
-const QUOTED_LENGTH = 60
+const QUOTED_LENGTH = 100
 
 /** The start of a line or field, for a message. */
 export function quote(text: string): string {
@@ -39,4 +43,9 @@ export function quote(text: string): string {
 
 export function grouped(count: number): string {
   return count.toLocaleString('en-US')
+}
+
+export function tooManyPages(trace: string, line?: number): TraceError {
+  const problem = `the trace uses more than ${grouped(traceLimits.distinctPages)} different pages, which is the limit`
+  return new TraceError('TOO_LONG', trace, problem, line)
 }

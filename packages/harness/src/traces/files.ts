@@ -3,7 +3,6 @@ import { createReadStream } from 'node:fs'
 import { readdir, realpath, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream'
-import { getSystemErrorMap } from 'node:util'
 import { createGunzip } from 'node:zlib'
 import type { Chunks } from './bytes.ts'
 import { TraceError } from './errors.ts'
@@ -14,6 +13,16 @@ import type { TraceKind, TraceOf } from './trace.ts'
 const STANDARD_INPUT = '-'
 /** What a folder of traces holds beside them. */
 const NOT_A_TRACE = /^\.|^(?:readme|licen[cs]e|makefile|thumbs\.db|desktop\.ini|__macosx)(?:\.\w+)?$|\.md$/i
+
+/** The usual failures of the file system, for which each runtime has words of its own. */
+const CAUSES: Record<string, string> = {
+  EACCES: 'permission denied',
+  EISDIR: 'this is a folder',
+  ELOOP: 'too many symbolic links encountered',
+  ENAMETOOLONG: 'name too long',
+  ENOENT: 'no such file or directory',
+  ENOTDIR: 'not a directory',
+}
 
 /** `readTrace` for a file, or for standard input if `path` is `-`. */
 export async function readTraceFile<Kind extends TraceKind = TraceKind>(
@@ -63,8 +72,7 @@ function gunzip(chunks: Chunks): Chunks {
 /** Turns an error of the file system into one that names the trace. */
 function explain(name: string): (error: NodeJS.ErrnoException) => never {
   return (error) => {
-    if (error?.errno === undefined) throw error
-    const cause = error.code === 'EISDIR' ? 'this is a folder' : getSystemErrorMap().get(error.errno)?.[1]
-    throw new TraceError('UNREADABLE', name, cause ?? error.message)
+    if (error?.errno === undefined && !Object.hasOwn(CAUSES, String(error?.code))) throw error
+    throw new TraceError('UNREADABLE', name, CAUSES[String(error.code)] ?? error.message)
   }
 }

@@ -7,10 +7,18 @@ export interface Format {
   /** For messages: "a valgrind log". */
   readonly title: string
   /** Matches a line that is typical of the format. */
-  readonly sign: RegExp
-  /** A tool's log, with a program's own output mixed in. It has no title line, and no comments at the ends of lines. */
-  readonly log?: boolean
-  open(context: Context): FormatReader
+  readonly sign: Pick<RegExp, 'test'>
+  /** Matches the start of a line that is not whole, so that a file which ends with one was cut short. */
+  readonly start?: RegExp
+  /**
+   * Marks a tool's log, with a program's own output mixed in, and says how to record one. It has no title, and no
+   * comments at the ends of lines.
+   */
+  readonly log?: string
+  /** Takes lines as they stand, as spaces and the marks of comments can be part of its entries. */
+  readonly verbatim?: boolean
+  /** `sample` is the first lines that the reader will be given. */
+  open(context: Context, sample: string[]): FormatReader
 }
 
 export interface FormatReader {

@@ -1,8 +1,10 @@
 /** Turns text, in pieces of any size, into a trace: it splits lines, detects the format, and feeds its reader. */
 import { Context } from './context.ts'
-import { detectFormat, isComment, isTitle, withoutComment } from './detect.ts'
+import { detectFormat } from './detect.ts'
 import { grouped, quote, TraceError } from './errors.ts'
 import type { Format, FormatReader } from './format.ts'
+import { formats } from './formats/index.ts'
+import { countTitles, isComment, withoutComment } from './lines.ts'
 import type { Settings } from './options.ts'
 import { type Trace, traceLimits } from './trace.ts'
 
@@ -11,12 +13,13 @@ const SAMPLE_LINES = 1000
 const SAMPLE_LENGTH = 2 ** 22
 
 const CARRIAGE_RETURNS = /\r\n?/g
+const LINE_FEED = 10
 /** DOS ends a text file with this. */
 const END_OF_FILE = '\x1a'
 
 const KINDS = {
-  allocations: { noun: 'an allocation trace', command: 'mem replay', flag: '--trace-malloc=yes', entries: 'ops' },
-  pages: { noun: 'a page trace', command: 'mem pages', flag: '--tool=lackey --trace-mem=yes', entries: 'references' },
+  allocations: { noun: 'an allocation trace', command: 'mem replay', entries: 'ops' },
+  pages: { noun: 'a page trace', command: 'mem pages', entries: 'references' },
 }
 
 export class TraceParser {
@@ -24,12 +27,15 @@ export class TraceParser {
   /** The start of a line whose end has not come yet. */
   private partial = ''
   private afterCarriageReturn = false
-  private readonly sample: { text: string; line: number }[] = []
+  private readonly sample: { raw: string; line: number }[] = []
   private sampleLength = 0
+  private bytes = 0
+  /** How many bytes and entries there were when the entries last grew. */
+  private progress = { bytes: 0, entries: 0 }
   private reading: { format: Format; reader: FormatReader } | undefined
 
   constructor(private readonly settings: Settings) {
-    this.context = new Context(settings.name, settings.pageSize, settings.limit)
+    this.context = new Context(settings)
   }
 
   write(piece: string): void {
@@ -41,21 +47,43 @@ export class TraceParser {
     for (let end = text.indexOf('\n'); end >= 0; end = text.indexOf('\n', start)) {
       this.take(this.partial + text.slice(start, end))
       this.partial = ''
-      start = end + 1
+      // Empty lines pack so well that a small file can hold billions.
+      for (start = end + 1; start < text.length && text.charCodeAt(start) === LINE_FEED; start++) this.context.line++
     }
     this.partial += text.slice(start)
     if (this.partial.length > traceLimits.lineLength) this.take(this.partial)
+    this.checkBytes(piece.length)
     this.settings.onProgress?.(this.context.line)
   }
 
   end(): Trace {
-    if (this.partial !== '') this.take(this.partial.replace(END_OF_FILE, ''))
+    const { context } = this
+    if (this.partial !== '') {
+      context.unendedLine = context.line + 1
+      this.take(this.partial.replace(END_OF_FILE, ''))
+    }
     const { format, reader } = this.reading ?? this.begin()
     const trace = reader.finish()
-    if ((trace.kind === 'pages' ? trace.pages : trace.ops).length > 0) return trace
-    const { entries, flag } = KINDS[trace.kind]
-    const advice = format.log ? `: run valgrind with ${flag}` : ''
-    throw new TraceError('EMPTY', trace.name, `the trace has no ${entries}${advice}`)
+    context.checkDamage()
+    if (context.entries > 0) return trace
+    const advice = format.log ? `: ${format.log}` : ''
+    throw new TraceError('EMPTY', trace.name, `the trace has no ${KINDS[trace.kind].entries}${advice}`)
+  }
+
+  private checkBytes(more: number): void {
+    const { context } = this
+    this.bytes += more
+    if (context.entries > this.progress.entries) this.progress = { bytes: this.bytes, entries: context.entries }
+    if (this.bytes > traceLimits.bytes) {
+      throw context.error(
+        `the trace is longer than ${grouped(traceLimits.bytes)} bytes, which is the limit`,
+        'TOO_LONG',
+      )
+    }
+    if (this.bytes - this.progress.bytes > traceLimits.bytesWithoutEntry) {
+      const problem = `more than ${grouped(traceLimits.bytesWithoutEntry)} bytes in a row hold no op or reference`
+      throw context.error(`${problem}, which is the limit`, 'TOO_LONG')
+    }
   }
 
   private take(raw: string): void {
@@ -66,30 +94,39 @@ export class TraceParser {
     }
     const text = raw.trim()
     if (text === '') return
-    if (this.reading) this.feed(this.reading.format, this.reading.reader, text)
-    else if (!isComment(text) || this.sample.length > 0) {
-      this.sampleLength += text.length
-      if (this.sample.push({ text, line }) === SAMPLE_LINES || this.sampleLength > SAMPLE_LENGTH) this.begin()
+    if (this.reading) this.feed(this.reading.format, this.reading.reader, raw, text)
+    // A table's header may be written as a comment.
+    else if (!isComment(text) || this.sample.length > 0 || this.settings.format === 'csv') {
+      this.sampleLength += raw.length
+      if (this.sample.push({ raw, line }) === SAMPLE_LINES || this.sampleLength > SAMPLE_LENGTH) this.begin()
     }
   }
 
-  private feed(format: Format, reader: FormatReader, text: string): void {
+  private feed(format: Format, reader: FormatReader, raw: string, text: string): void {
+    const { context } = this
+    if (format.verbatim) reader.line(raw)
     // In a log, an entry can follow output that looks like a comment.
-    if (isComment(text) && !(format.log && format.sign.test(text))) return
-    reader.line(format.log ? text : withoutComment(text))
+    else if (isComment(text) && !(format.log && format.sign.test(text))) return
+    else if (context.line === context.unendedLine && format.start?.test(text)) {
+      context.damaged(() => `expected more after ${quote(text)}`)
+    } else reader.line(format.log ? text : withoutComment(text))
   }
 
   /** Chooses the format, and reads the lines that were set aside. */
   private begin(): { format: Format; reader: FormatReader } {
-    const { context, sample } = this
-    const format = this.chooseFormat()
-    const reader = format.open(context)
+    const { context } = this
     const current = context.line
-    for (const { text, line } of sample) {
+    context.line = this.sample[0]?.line
+    const format = this.chooseFormat()
+    const asItStands = format.log !== undefined || format.verbatim
+    const sample = asItStands ? this.sample : this.sample.filter(({ raw }) => !isComment(raw.trim()))
+    const lines = sample.map(({ raw }) => (asItStands ? raw : withoutComment(raw.trim())))
+    const titles = asItStands ? 0 : countTitles(lines)
+    const reader = format.open(context, lines.slice(titles))
+    for (const [index, { raw, line }] of sample.entries()) {
       context.line = line
-      if (line === sample[0].line && !format.log && isTitle(withoutComment(text))) {
-        context.warn('title', () => `skipped as a title: ${quote(text)}`)
-      } else this.feed(format, reader, text)
+      if (index < titles) context.warn('title', () => `skipped as a title: ${quote(raw.trim())}`)
+      else this.feed(format, reader, raw, raw.trim())
     }
     context.line = current
     this.reading = { format, reader }
@@ -97,10 +134,10 @@ export class TraceParser {
   }
 
   private chooseFormat(): Format {
-    const { name, kind } = this.settings
-    const lines = this.sample.map(({ text }) => text).filter((text) => !isComment(text))
+    const { name, kind, format: given } = this.settings
+    const lines = this.sample.map(({ raw }) => raw.trim()).filter((text) => !isComment(text) || given === 'csv')
     if (lines.length === 0) throw new TraceError('EMPTY', name, 'the trace is empty')
-    const format = detectFormat(lines, kind)
+    const format = given ? formats[given] : detectFormat(this.context, lines)
     if (!format?.log && lines.some((text) => text.includes('\0'))) throw this.binary()
     if (!format) {
       const examples = { allocations: '"a 0 512"', pages: '"42" or "0401aba0 R"', any: '"a 0 512" or "0401aba0 R"' }

@@ -1,5 +1,6 @@
 import { chunksOf, type TraceSource } from './bytes.ts'
-import { decodeText, type Gunzip, gunzipStream } from './decode.ts'
+import { decodeText, type Gunzip } from './decode.ts'
+import { gunzipStream } from './gunzip.ts'
 import { type ReadOptions, type Settings, settingsOf } from './options.ts'
 import { TraceParser } from './parser.ts'
 import type { Trace, TraceKind, TraceOf } from './trace.ts'
@@ -9,6 +10,9 @@ const UNNAMED = 'trace'
 /**
  * Reads a trace of any format, which it detects from the content, in time linear in its size. It takes gzip, UTF-8
  * and UTF-16. Rejects with a `TraceError` that names the line and the cause.
+ *
+ * @example
+ * const trace = await readTrace(file, { kind: 'pages', column: 'block' })
  */
 export async function readTrace<Kind extends TraceKind = TraceKind>(
   source: TraceSource,

@@ -9,6 +9,18 @@ export const traceLimits = {
   lineLength: 2 ** 20,
   /** Ops or references in one trace. */
   length: 100_000_000,
+  /** Different pages in one trace. */
+  distinctPages: 2 ** 24,
+  /** Bytes of text in one trace, once it is unpacked. A character counts as one. */
+  bytes: 2 ** 32,
+  /** Such bytes in a row with no op or reference among them. */
+  bytesWithoutEntry: 2 ** 26,
+} as const
+
+/** The names of the formats, by the kind of trace that they hold. */
+export const traceFormats = {
+  allocations: ['rep', 'valgrind', 'mtrace', 'ltrace'],
+  pages: ['numbers', 'letters', 'arc', 'rw', 'lackey', 'pin', 'csv'],
 } as const
 
 interface TraceBase {
@@ -26,7 +38,7 @@ interface TraceBase {
  */
 export interface AllocationTrace extends TraceBase {
   kind: 'allocations'
-  format: 'rep' | 'valgrind' | 'mtrace'
+  format: (typeof traceFormats.allocations)[number]
   /** Values of `Op`. */
   ops: Uint8Array
   ids: Uint32Array
@@ -43,13 +55,18 @@ export interface AllocationTrace extends TraceBase {
 /** A program's references to memory: reference `i` is to the page `pages[i]`, and writes it if `writes[i]` is 1. */
 export interface PageTrace extends TraceBase {
   kind: 'pages'
-  format: 'numbers' | 'arc' | 'rw' | 'lackey'
+  format: (typeof traceFormats.pages)[number]
+  /** In the format `letters`, a page's number is the code of its capital. */
   pages: Float64Array
   writes: Uint8Array
+  /** What the addresses were divided by. Absent where the file held pages, and not addresses. */
+  pageSize?: number
 }
 
 export type Trace = AllocationTrace | PageTrace
 
 export type TraceKind = Trace['kind']
+
+export type TraceFormat = Trace['format']
 
 export type TraceOf<Kind extends TraceKind> = Extract<Trace, { kind: Kind }>

@@ -1,12 +1,16 @@
 import { existsSync } from 'node:fs'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { readTraceFile } from '../../src/node.ts'
 
-/** Third-party traces, which lie beside the repository where they are at hand. */
-export const SHARED = fileURLToPath(new URL('../../../../../shared/traces/pages/', import.meta.url))
+/** Third-party traces, in the folder that `MEM_PAGE_TRACES` names, or else beside the repository. */
+export const SHARED = join(
+  process.env.MEM_PAGE_TRACES ?? fileURLToPath(new URL('../../../../../shared/traces/pages', import.meta.url)),
+  '/',
+)
 
 export function skipWithoutShared({ skip }) {
-  skip(!existsSync(SHARED), 'there is no shared/traces/pages beside the repository')
+  skip(!existsSync(SHARED), 'MEM_PAGE_TRACES names no folder of the published page traces')
 }
 
 /** 120,001 references of `sort`, in the format `rw` or `lackey`. */

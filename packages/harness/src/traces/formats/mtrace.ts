@@ -38,17 +38,22 @@ class MtraceReader implements FormatReader {
     if (MARKER.test(text)) return
     const [, sign, pointer, size] = CALL.exec(text) ?? []
     const address = sign && parseLiteral(pointer[0] === '(' ? '0' : pointer)
-    if (!address || (size === undefined) !== (sign === '-' || sign === '<')) {
-      throw this.context.error(`expected an mtrace line such as "+ 0x55d0 0x20" or "- 0x55d0", found ${quote(text)}`)
+    // A second caller is that of another line, which broke into this one.
+    if (!address || (size === undefined) !== (sign === '-' || sign === '<') || text.includes('@ ', 1)) {
+      this.context.damaged(() => `expected an mtrace line such as "+ 0x55d0 0x20" or "- 0x55d0", found ${quote(text)}`)
+      this.resizing = undefined
+      return
     }
-    const from = this.resizing
-    if ((sign === '>') !== (from !== undefined)) {
-      throw this.context.error('a realloc is a "<" line and then a ">" line, and one of them is missing here')
+    const from = sign === '>' ? this.resizing : undefined
+    if ((sign === '>') !== (this.resizing !== undefined)) {
+      this.context.damaged(
+        () => `a realloc is a "<" line and then a ">" line, and one is missing before ${quote(text)}`,
+      )
     }
     this.resizing = sign === '<' ? address : undefined
     if (from) this.calls.realloc(from, Number(size), address)
     else if (sign === '!' || (sign === '+' && isNull(address))) warnOfFailedCall(this.context)
-    else if (sign === '+') this.calls.malloc(address, Number(size))
+    else if (sign === '+' || sign === '>') this.calls.malloc(address, Number(size))
     else if (sign === '-' && isNull(address)) this.calls.freeNull()
     else if (sign === '-') this.calls.free(address)
   }

@@ -13,6 +13,8 @@ import type { Trace } from '../trace.ts'
 import { parseLiteral, parseSize, type Word } from '../word.ts'
 
 const OP = /^([arf])\s+(\S+)(?:\s+(\S+))?$/i
+/** As a spreadsheet saves it: `a,0,512` or `f;0;`. */
+const OP_IN_CELLS = /^([arf])([,;])\s*([^,;\s]+)(?:\2\s*([^,;\s]+)?)?$/i
 const HEADER_LINE = /^\d+(?:\s+\d+){0,3}$/
 const HEADER_NUMBERS = 4
 const NULL_ID = '-1'
@@ -20,7 +22,8 @@ const NULL_ID = '-1'
 export const rep: Format = {
   kind: 'allocations',
   title: 'a .rep allocation trace',
-  sign: /^[arf]\s+-?\d/i,
+  sign: /^[af][\s,;]+-?\d|^r[\s,;]+\w+[\s,;]+\d/i,
+  start: /^[arf](?:\s+-)?$/i,
   open: (context) => new RepReader(context),
 }
 
@@ -35,7 +38,7 @@ class RepReader implements FormatReader {
   }
 
   line(text: string): void {
-    const match = OP.exec(text)
+    const match = OP.exec(text) ?? OP_IN_CELLS.exec(text)?.filter((_, group) => group !== 2)
     if (!match) {
       this.headerNumbers(text)
       return
