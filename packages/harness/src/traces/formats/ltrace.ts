@@ -28,6 +28,7 @@ const CALL = new RegExp(String.raw`^(?:[^\s(>]+->)?${NAME}(?:@[^\s(]+)?\(`)
 const RESUMED = new RegExp(String.raw`^<\.\.\.\s+${NAME}\s+resumed>`)
 const ARGUMENTS = /^([^()<]*)(?:(<unfinished|<no\sreturn)|\)\s*=\s*(\S+))/
 const RESULT = /^[^=]*=\s*(\S+)/
+const ENDING = /\)\s+=\s+\S|\.\.\.>$/
 /** A signal, or the end of a process. */
 const EVENT = /^(?:\+\+\+|---)\s/
 
@@ -37,7 +38,7 @@ export const ltrace: Format = {
   sign: {
     test(text) {
       const rest = text.toLowerCase().replace(PREFIX, '')
-      return CALL.test(rest) && /\)\s+=\s+(?:<void>|-?\d|nil)|<unfinished\s\.\.\.>$/.test(rest)
+      return CALL.test(rest) && ENDING.test(rest)
     },
   },
   log: 'ltrace saw no call to malloc, so have it trace the libraries too, with -e "*"',
@@ -60,11 +61,11 @@ class LtraceReader implements FormatReader {
     const [prefix, bracketed, thread = bracketed ?? ''] = PREFIX.exec(lower) as RegExpExecArray
     const rest = lower.slice(prefix.length)
     const match = CALL.exec(rest) ?? RESUMED.exec(rest)
-    if (!match) {
+    const signature = match && signatureOf(match[1])
+    if (!match || (!signature && !ENDING.test(rest))) {
       if (!EVENT.test(rest)) warnOfOutput(this.context, text)
       return
     }
-    const signature = signatureOf(match[1])
     if (!signature) return
     const tail = rest.slice(match[0].length)
     if (rest[0] === '<') {
