@@ -12,11 +12,11 @@ import { heapCalls } from './malloc.ts'
 import { mappingCalls } from './mmap.ts'
 import { MemoryManagementUnit } from './mmu.ts'
 import { choose, type MachineOptions } from './options.ts'
-import { NONE, PAGE_SIZE } from './pages.ts'
+import { PAGE_SIZE } from './pages.ts'
 import type { System } from './presets/preset.ts'
 import { Status } from './status.ts'
 import { ThreadTable } from './threads.ts'
-import { VirtualMemory } from './virtual-memory.ts'
+import { virtualMemory } from './virtual-memory.ts'
 
 /** Opens the kind of store that suits the platform. */
 type OpenSwap = (options: { size: number }) => SwapStore
@@ -33,7 +33,7 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
     eviction,
     swap: typeof swap === 'number' ? lazySwap(swap, openSwap) : swap,
     onMove(type, owner, page, frame) {
-      events.emit?.({ type, thread: owner === NONE ? system.ownerOf(page * PAGE_SIZE) : owner, page, frame })
+      events.emit?.({ type, thread: system.ownerOf?.(page) ?? owner, page, frame })
     },
     onInvalidate: (space, page) => mmu.invalidate(space, page),
   })
@@ -42,6 +42,7 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
   const heap = heapCalls(system, threads, status, events)
   const inspect = snapshots(system, threads, status)
   let finalStats: MachineStats | undefined
+  const stats = () => (finalStats ? { ...finalStats } : inspect.stats())
 
   function begin(call: string, options: RunOptions = {}): RunOptions {
     status.checkOpen()
@@ -69,7 +70,7 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
   }
 
   const core: Pick<Machine, 'memory' | 'mmu' | 'geometry' | 'run' | 'runAsync' | 'observe' | 'close'> = {
-    memory: new VirtualMemory(mmu, system.ram.sharedSpace.byteLength),
+    memory: virtualMemory(mmu, system.ram.sharedSpace.byteLength),
     mmu: {
       translate: (address, access) => mmu.translate(address, access),
       onInvalidate(listener) {
@@ -113,18 +114,14 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
         status.state = 'closed'
         threads.close()
         mmu.close()
-        system.ram.close()
+        system.ram.pager?.close()
       }
       rethrow()
     },
   }
-  const stats = () => (finalStats ? { ...finalStats } : inspect.stats())
   // Not spread, which would give each machine a hidden class of its own, and take several times as long.
-  return Object.assign(
-    Object.assign(core, heap, inspect, { stats }),
-    mappingCalls(system, status),
-    cCalls(system, heap, status),
-  )
+  const calls = Object.assign({}, heap, mappingCalls(system, status), cCalls(system, heap, status))
+  return Object.assign(core, calls, inspect, { stats })
 }
 
 /** A store that is opened at its first write, so that a machine which never swaps costs no file. */

@@ -1,3 +1,5 @@
+import { HeapError } from '@mem/allocator'
+
 export type MachineErrorCode =
   /** Options that are unknown, malformed, or cannot work together. */
   | 'INVALID_OPTIONS'
@@ -87,4 +89,17 @@ export function refuseOptions(problem: string): never {
 /** For `check`. */
 export function invariant(holds: boolean, broken: string): void {
   if (!holds) throw new MachineError('CORRUPT', `machine is corrupt: ${broken}`)
+}
+
+/** These two are for arguments that the machine must understand before any heap has seen them. */
+export function checkSize(call: string, bytes: number): void {
+  if (!Number.isInteger(bytes) || bytes < 0) {
+    throw new HeapError('INVALID_SIZE', `${call}: a size must be a whole number, 0 or more, not ${describe(bytes)}`)
+  }
+}
+
+export function checkAlignment(call: string, alignment: number): void {
+  if (!Number.isInteger(alignment) || !/^10*$/.test(alignment.toString(2))) {
+    throw new HeapError('INVALID_ALIGNMENT', `${call}: an alignment must be a power of two, not ${describe(alignment)}`)
+  }
 }

@@ -1,7 +1,6 @@
 /** `malloc` and its family. Each call goes to the heap that it concerns: the caller's own, or the shared one. */
 import { HeapError, NULL } from '@mem/allocator'
-import { checkSize } from './arguments.ts'
-import { describe, hex } from './errors.ts'
+import { checkSize, describe, hex } from './errors.ts'
 import type { MachineHeap } from './heap.ts'
 import type { MachineEvent } from './inspect/types.ts'
 import type { Listeners } from './listeners.ts'
@@ -91,7 +90,7 @@ export function heapCalls(
       const caller = threads.caller('alloca')
       checkSize('alloca', bytes)
       if (caller.stack === undefined) {
-        const base = caller.heap.alignedAlloc(STACK_ALIGN, STACK_BYTES)
+        const base = threads.callersHeap('alloca').alignedAlloc(STACK_ALIGN, STACK_BYTES)
         if (base === NULL) return NULL
         caller.stack = new Stack(base)
       }
@@ -121,6 +120,6 @@ function foreignPointer(threads: ThreadTable, call: string, pointer: number): He
   const { thread, stack } = threads.caller(call)
   const owner = threads.ownerOf(pointer)
   let cause = owner === undefined ? 'it was freed already, or never allocated' : `it belongs to ${owner}`
-  if (stack && pointer >= stack.base && pointer < stack.base + STACK_BYTES) cause = 'it is on the stack'
+  if (stack?.holds(pointer)) cause = 'it is on the stack'
   return new HeapError('INVALID_POINTER', `${call}: ${hex(pointer)} starts no live block of ${thread.name}: ${cause}`)
 }

@@ -16,7 +16,7 @@ import { Listeners } from './listeners.ts'
 import { PageSet } from './page-set.ts'
 import { NONE, PAGE_SHIFT, PAGE_SIZE, pageOf } from './pages.ts'
 import type { Context, System } from './presets/preset.ts'
-import type { AddressSpace } from './ram/ram.ts'
+import type { AddressSpace } from './ram.ts'
 import type { Status } from './status.ts'
 
 /**

@@ -12,6 +12,10 @@ export class PageSet {
     this.add(first, end)
   }
 
+  get size(): number {
+    return this.edges.reduce((sum, edge, index) => sum + (index % 2 === 0 ? -edge : edge), 0)
+  }
+
   has(page: number): boolean {
     return (page >= this.recentFirst && page < this.recentEnd) || this.search(page)
   }

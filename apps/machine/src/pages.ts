@@ -23,14 +23,3 @@ export function pagesFor(bytes: number): number {
 
 /** The pages from `first` up to `end`. */
 export type Run = [first: number, end: number]
-
-/** The longest runs of pages, from `first` up to `end`, for which `belongs` holds. */
-export function runsWhere(first: number, end: number, belongs: (page: number) => boolean): Run[] {
-  const runs: Run[] = []
-  for (let page = first; page < end; page++) {
-    const start = page
-    while (page < end && belongs(page)) page++
-    if (page > start) runs.push([start, page])
-  }
-  return runs
-}

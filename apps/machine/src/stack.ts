@@ -17,6 +17,10 @@ export class Stack {
     return this.register.getUint32(0, true)
   }
 
+  holds(address: number): boolean {
+    return address >= this.base && address < this.base + STACK_BYTES
+  }
+
   push(bytes: number): number {
     const left = this.pointer - this.base
     const size = Math.ceil((bytes || 1) / STACK_ALIGN) * STACK_ALIGN

@@ -11,7 +11,7 @@ import { IdMap } from './id-map.ts'
 import type { MachineEvent } from './inspect/types.ts'
 import type { Listeners } from './listeners.ts'
 import type { MemoryManagementUnit } from './mmu.ts'
-import { NONE } from './pages.ts'
+import { NONE, pageOf } from './pages.ts'
 import type { Context, System } from './presets/preset.ts'
 import type { Stack } from './stack.ts'
 import type { Status } from './status.ts'
@@ -20,7 +20,6 @@ export interface ThreadRecord {
   readonly thread: Thread
   /** Undefined where threads have no memory of their own. */
   readonly context: Context | undefined
-  readonly heap: MachineHeap
   stack: Stack | undefined
 }
 
@@ -45,6 +44,10 @@ export class ThreadTable {
     return this.running?.thread.id ?? NONE
   }
 
+  contexts(): Context[] {
+    return this.records.values().flatMap(({ context }) => context ?? [])
+  }
+
   /** The running thread, for a call that needs one. */
   caller(call: string): ThreadRecord {
     return this.running ?? this.refuse(call)
@@ -62,8 +65,10 @@ export class ThreadTable {
 
   /** Who holds `address`, in words; undefined if no one does. */
   ownerOf(address: number): string | undefined {
-    const name = this.records.get(this.system.ownerOf(address))?.thread.name
-    return name ?? (this.system.kernel?.covers(address) ? 'the kernel' : undefined)
+    const { system, records } = this
+    const owns = ({ context, stack }: ThreadRecord) => context && (stack?.holds(address) || context.heap.holds(address))
+    const owner = system.ownerOf ? records.get(system.ownerOf(pageOf(address))) : records.values().find(owns)
+    return owner?.thread.name ?? (system.kernel?.covers(address) ? 'the kernel' : undefined)
   }
 
   /** Counts and reports a segmentation fault of the running thread, and makes its error. */
@@ -130,17 +135,17 @@ export class ThreadTable {
 
   private add(thread: Thread): ThreadRecord {
     const context = this.system.createContext?.(thread.id)
-    const record = { thread, context, heap: context?.heap ?? this.system.sharedHeap, stack: context?.stack }
+    const record = { thread, context, stack: context?.stack }
     this.records.add(thread.id, record)
     return record
   }
 
   private remove(record: ThreadRecord): void {
     if (record === this.running) this.setCurrentThread(undefined)
-    const { thread, context, heap, stack } = record
+    const { thread, context, stack } = record
     this.records.delete(thread.id)
     if (context) context.dispose()
-    else if (stack) heap.free(stack.base)
+    else if (stack) this.system.sharedHeap.free(stack.base)
   }
 
   private refuse(call: string): never {

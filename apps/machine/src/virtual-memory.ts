@@ -6,107 +6,36 @@ import type { MemoryManagementUnit } from './mmu.ts'
  * `machine.memory`. The MMU sees the whole of each access before any byte moves, so one that is refused changes
  * nothing. The methods are written out so that each has call sites of its own, which V8 then inlines.
  */
-export class VirtualMemory implements Memory {
-  constructor(
-    private readonly mmu: MemoryManagementUnit,
-    readonly byteLength: number,
-  ) {}
-
-  getInt8(address: number): number {
-    return this.mmu.permit(address, 1).getInt8(address)
-  }
-
-  getUint8(address: number): number {
-    return this.mmu.permit(address, 1).getUint8(address)
-  }
-
-  getInt16(address: number, littleEndian?: boolean): number {
-    return this.mmu.permit(address, 2).getInt16(address, littleEndian)
-  }
-
-  getUint16(address: number, littleEndian?: boolean): number {
-    return this.mmu.permit(address, 2).getUint16(address, littleEndian)
-  }
-
-  getInt32(address: number, littleEndian?: boolean): number {
-    return this.mmu.permit(address, 4).getInt32(address, littleEndian)
-  }
-
-  getUint32(address: number, littleEndian?: boolean): number {
-    return this.mmu.permit(address, 4).getUint32(address, littleEndian)
-  }
-
-  getFloat32(address: number, littleEndian?: boolean): number {
-    return this.mmu.permit(address, 4).getFloat32(address, littleEndian)
-  }
-
-  getFloat64(address: number, littleEndian?: boolean): number {
-    return this.mmu.permit(address, 8).getFloat64(address, littleEndian)
-  }
-
-  getBigInt64(address: number, littleEndian?: boolean): bigint {
-    return this.mmu.permit(address, 8).getBigInt64(address, littleEndian)
-  }
-
-  getBigUint64(address: number, littleEndian?: boolean): bigint {
-    return this.mmu.permit(address, 8).getBigUint64(address, littleEndian)
-  }
-
-  setInt8(address: number, value: number): void {
-    this.mmu.permit(address, 1).setInt8(address, value)
-  }
-
-  setUint8(address: number, value: number): void {
-    this.mmu.permit(address, 1).setUint8(address, value)
-  }
-
-  setInt16(address: number, value: number, littleEndian?: boolean): void {
-    this.mmu.permit(address, 2).setInt16(address, value, littleEndian)
-  }
-
-  setUint16(address: number, value: number, littleEndian?: boolean): void {
-    this.mmu.permit(address, 2).setUint16(address, value, littleEndian)
-  }
-
-  setInt32(address: number, value: number, littleEndian?: boolean): void {
-    this.mmu.permit(address, 4).setInt32(address, value, littleEndian)
-  }
-
-  setUint32(address: number, value: number, littleEndian?: boolean): void {
-    this.mmu.permit(address, 4).setUint32(address, value, littleEndian)
-  }
-
-  setFloat32(address: number, value: number, littleEndian?: boolean): void {
-    this.mmu.permit(address, 4).setFloat32(address, value, littleEndian)
-  }
-
-  setFloat64(address: number, value: number, littleEndian?: boolean): void {
-    this.mmu.permit(address, 8).setFloat64(address, value, littleEndian)
-  }
-
-  setBigInt64(address: number, value: bigint, littleEndian?: boolean): void {
-    this.mmu.permit(address, 8).setBigInt64(address, value, littleEndian)
-  }
-
-  setBigUint64(address: number, value: bigint, littleEndian?: boolean): void {
-    this.mmu.permit(address, 8).setBigUint64(address, value, littleEndian)
-  }
-
-  read(address: number, into: Uint8Array): void {
-    this.mmu.permit(address, lengthOf(into)).read(address, into)
-  }
-
-  write(address: number, from: Uint8Array): void {
-    this.mmu.permit(address, lengthOf(from)).write(address, from)
-  }
-
-  fill(address: number, value: number, length: number): void {
-    this.mmu.permit(address, length).fill(address, value, length)
-  }
-
-  copy(target: number, source: number, length: number): void {
-    this.mmu.permit(source, length)
-    this.mmu.permit(target, length).copy(target, source, length)
+export function virtualMemory(mmu: MemoryManagementUnit, byteLength: number): Memory {
+  return {
+    byteLength,
+    getInt8: (at) => mmu.permit(at, 1).getInt8(at),
+    getUint8: (at) => mmu.permit(at, 1).getUint8(at),
+    getInt16: (at, little) => mmu.permit(at, 2).getInt16(at, little),
+    getUint16: (at, little) => mmu.permit(at, 2).getUint16(at, little),
+    getInt32: (at, little) => mmu.permit(at, 4).getInt32(at, little),
+    getUint32: (at, little) => mmu.permit(at, 4).getUint32(at, little),
+    getFloat32: (at, little) => mmu.permit(at, 4).getFloat32(at, little),
+    getFloat64: (at, little) => mmu.permit(at, 8).getFloat64(at, little),
+    getBigInt64: (at, little) => mmu.permit(at, 8).getBigInt64(at, little),
+    getBigUint64: (at, little) => mmu.permit(at, 8).getBigUint64(at, little),
+    setInt8: (at, value) => mmu.permit(at, 1).setInt8(at, value),
+    setUint8: (at, value) => mmu.permit(at, 1).setUint8(at, value),
+    setInt16: (at, value, little) => mmu.permit(at, 2).setInt16(at, value, little),
+    setUint16: (at, value, little) => mmu.permit(at, 2).setUint16(at, value, little),
+    setInt32: (at, value, little) => mmu.permit(at, 4).setInt32(at, value, little),
+    setUint32: (at, value, little) => mmu.permit(at, 4).setUint32(at, value, little),
+    setFloat32: (at, value, little) => mmu.permit(at, 4).setFloat32(at, value, little),
+    setFloat64: (at, value, little) => mmu.permit(at, 8).setFloat64(at, value, little),
+    setBigInt64: (at, value, little) => mmu.permit(at, 8).setBigInt64(at, value, little),
+    setBigUint64: (at, value, little) => mmu.permit(at, 8).setBigUint64(at, value, little),
+    read: (at, into) => mmu.permit(at, lengthOf(into)).read(at, into),
+    write: (at, from) => mmu.permit(at, lengthOf(from)).write(at, from),
+    fill: (at, value, length) => mmu.permit(at, length).fill(at, value, length),
+    copy(target, source, length) {
+      mmu.permit(source, length)
+      mmu.permit(target, length).copy(target, source, length)
+    },
   }
 }
 

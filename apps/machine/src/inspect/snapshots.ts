@@ -1,8 +1,9 @@
 import type { Block } from '@mem/allocator'
 import { describe, invariant, MachineError, refuseArgument } from '../errors.ts'
 import type { MachineHeap } from '../heap.ts'
-import { NONE } from '../pages.ts'
+import { NONE, pageOf } from '../pages.ts'
 import type { System } from '../presets/preset.ts'
+import type { Ram } from '../ram.ts'
 import type { Status } from '../status.ts'
 import type { ThreadRecord, ThreadTable } from '../threads.ts'
 import type { FrameInfo, MachineStats, PageInfo, PageTables, SwapExtent, ThreadInfo } from './types.ts'
@@ -30,7 +31,7 @@ export interface Snapshots {
 
 export function snapshots(system: System, threads: ThreadTable, status: Status): Snapshots {
   const { ram, sharedHeap, kernel } = system
-  const records = () => threads.records.values()
+  const pages = () => system.pages(threads.contexts())
 
   function recordOf(call: string, id: number): ThreadRecord {
     const record = typeof id === 'number' ? threads.records.get(id) : undefined
@@ -46,7 +47,8 @@ export function snapshots(system: System, threads: ThreadTable, status: Status):
 
   return {
     stats() {
-      const { faults, swapIns, swapOuts } = ram.traffic()
+      const { faults = 0, swapIns = 0, swapOuts = 0, heldPages = 0 } = ram.pager?.stats() ?? {}
+      const contexts = threads.contexts()
       return {
         faults,
         swapIns,
@@ -54,38 +56,38 @@ export function snapshots(system: System, threads: ThreadTable, status: Status):
         switches: threads.switches,
         segfaults: threads.segfaults,
         threads: threads.records.size,
-        liveBlocks: records().reduce(
-          (sum, { context }) => sum + (context?.heap.liveBlocks ?? 0),
-          sharedHeap.liveBlocks,
-        ),
-        heldPages: system.heldPages(),
+        liveBlocks: contexts.reduce((sum, { heap }) => sum + heap.liveBlocks, sharedHeap.liveBlocks),
+        heldPages: system.createContext ? contexts.reduce((sum, { pages }) => sum + pages, 0) : heldPages,
         kernelBytes: kernel ? liveBytes(kernel.heap) : 0,
         sharedBytes: system.createContext ? liveBytes(sharedHeap) : 0,
       }
     },
 
     threads: whileOpen(() =>
-      records().map(({ thread: { id, name }, context }) => {
+      threads.records.values().map(({ thread: { id, name }, context }) => {
         return { id, name, pages: context?.pages ?? 0, liveBlocks: context?.heap.liveBlocks ?? 0 }
       }),
     ),
 
-    frames: whileOpen(() => ram.frames(system.pages())),
-    swapExtents: whileOpen(() => ram.extents(system.pages())),
+    frames: whileOpen(() => framesOf(ram, pages())),
+    swapExtents: whileOpen(() => extentsOf(ram, pages())),
 
     pages: whileOpen((thread?: number) => {
-      if (thread === undefined) return system.pages()
+      if (thread === undefined) return pages()
       const { id } = recordOf('pages', thread).thread
-      return system.pages().filter(({ owner }) => owner === id || owner === NONE)
+      return pages().filter(({ owner }) => owner === id || owner === NONE)
     }),
 
     pageTables: whileOpen(() => {
-      if (system.pageTables) return system.pageTables()
+      if (system.pageTables) return system.pageTables(threads.contexts())
       throw new MachineError('UNSUPPORTED', 'pageTables: only paged keeps these tables. Try pages()')
     }),
 
     blocks: whileOpen((thread?: number) =>
-      (thread === undefined ? threads.callersHeap('blocks') : recordOf('blocks', thread).heap).blocks(),
+      (thread === undefined
+        ? threads.callersHeap('blocks')
+        : (recordOf('blocks', thread).context?.heap ?? sharedHeap)
+      ).blocks(),
     ),
 
     peek: whileOpen((address: number, length: number) => {
@@ -102,11 +104,33 @@ export function snapshots(system: System, threads: ThreadTable, status: Status):
     check: whileOpen(() => {
       checkHeap(sharedHeap, 'the shared heap')
       if (kernel) checkHeap(kernel.heap, "the kernel's heap")
-      for (const { thread, context } of records()) if (context) checkHeap(context.heap, `the heap of ${thread.name}`)
-      system.check()
-      ram.check()
+      for (const { owner, heap } of threads.contexts()) checkHeap(heap, `the heap of thread ${owner}`)
+      system.check(threads.contexts())
+      ram.pager?.check()
     }),
   }
+}
+
+function framesOf({ bytes, geometry, sharedSpace }: Ram, pages: PageInfo[]): FrameInfo[] {
+  const length = pageOf(bytes.length)
+  const firstShared = length - geometry.sharedPages
+  const frames = Array.from({ length }, (_, frame): FrameInfo => {
+    const use = frame < firstShared - geometry.userFrames ? 'kernel' : frame < firstShared ? 'free' : 'shared'
+    const page = use === 'shared' ? pageOf(sharedSpace.byteLength) - length + frame : NONE
+    return { frame, use, owner: NONE, page, dirty: false }
+  })
+  for (const { frame, owner, page, dirty } of pages) {
+    if (frame !== NONE) frames[frame] = { frame, use: owner === NONE ? 'shared' : 'private', owner, page, dirty }
+  }
+  return frames
+}
+
+function extentsOf({ pager }: Ram, pages: PageInfo[]): SwapExtent[] {
+  const byOffset = new Map(pages.map((page) => [page.swapOffset, page]))
+  return (pager?.extents() ?? []).map(({ offset, size }) => {
+    const { owner = NONE, page = NONE } = byOffset.get(offset) ?? {}
+    return { offset, size, owner, page }
+  })
 }
 
 function checkHeap(heap: MachineHeap, name: string): void {

@@ -4,8 +4,8 @@ import type { Protection } from '@mem/pager'
 import { refuseOptions } from '../errors.ts'
 import { smallestBlockOf } from '../heap.ts'
 import { MB, NONE, PAGE_SIZE } from '../pages.ts'
-import { PagedRam } from '../ram/paged.ts'
-import { PrivateSpace, PrivateSpaces } from './parts/private-space.ts'
+import { PagedRam } from './parts/paged-ram.ts'
+import { PrivateSpace, privateSpaces } from './parts/private-space.ts'
 import { UserRegion } from './parts/user-region.ts'
 import type { Preset } from './preset.ts'
 
@@ -24,12 +24,8 @@ export const blocks: Preset = {
     // Frame 0 stays empty, so that `NULL` is never mapped.
     const reserved = { frames: 1, seen: false }
     const ram = new PagedRam(settings, { placement: 'own', reserved, evictBy: 'block', swapLayout: 'extents' })
-    const spaces = new PrivateSpaces(new UserRegion(ram), scheme)
-    return {
-      ...spaces.system(),
-      sharedHeap: ram.createSharedHeap(pageBlocks),
-      createContext: (thread) => spaces.add(new BlockSpace(spaces, thread)),
-    }
+    const region = new UserRegion(ram, scheme)
+    return privateSpaces(region, pageBlocks, (thread) => new BlockSpace(region, thread))
   },
 }
 
@@ -64,7 +60,7 @@ class BlockSpace extends PrivateSpace {
   }
 
   private protect(protection: Protection): void {
-    for (const [first, end] of this.heldRuns()) {
+    for (const [first, end] of this.held.runs(this.region.first, this.region.end)) {
       this.space.protect(first * PAGE_SIZE, (end - first) * PAGE_SIZE, protection)
     }
   }

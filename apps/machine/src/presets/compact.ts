@@ -1,11 +1,12 @@
 /** All threads allocate from one flat heap. Nothing is protected, but each block has an owner, who alone may free it. */
-import { type Block, compact as compactScheme, createHeap, type Heap, NULL } from '@mem/allocator'
+import { type Block, compact as compactScheme, createHeap, FlatMemory, type Heap, NULL } from '@mem/allocator'
 import { invariant } from '../errors.ts'
 import type { MachineHeap } from '../heap.ts'
 import type { PageInfo } from '../inspect/types.ts'
+import { PageSet } from '../page-set.ts'
 import { MB, NONE, pageOf, pagesFor } from '../pages.ts'
-import { flatRam } from '../ram/flat.ts'
-import type { Preset } from './preset.ts'
+import { bytesOf } from '../ram.ts'
+import type { Context, Preset, System } from './preset.ts'
 
 const FLAT = { because: 'it is one flat array, with no paging' }
 const NO_KEYS = new Int32Array(0)
@@ -17,61 +18,53 @@ export const compact: Preset = {
   swap: FLAT,
   scheme: compactScheme,
   eviction: FLAT,
-  build(settings) {
-    const ram = flatRam(settings)
-    const end = ram.bytes.length
+  build(settings): System<OwnedBlocks> {
+    const bytes = bytesOf(settings, 1)
+    const { length: end } = bytes
+    const memory = new FlatSpace(bytes.buffer, bytes.byteOffset, end)
     const acquire = (address: number, bytes: number) => address + bytes <= end
-    const region = { memory: ram.sharedSpace, start: 0, end, pageSize: 1, acquire }
-    const heap = createHeap({ region, scheme: settings.scheme })
-    const sharedHeap = new OwnedBlocks(heap)
-    /** By thread id. */
-    const owners = new Map<number, OwnedBlocks>()
-
-    /** There are no pages here, so this lists, for each thread, the slices of that size which its blocks touch. */
-    const pages = (): PageInfo[] =>
-      [...owners].flatMap(([owner, blocks]) =>
-        blocks.pages().map((page) => ({ page, owner, frame: page, swapOffset: NONE, dirty: false, protected: false })),
-      )
-
+    const heap = createHeap({ region: { memory, start: 0, end, pageSize: 1, acquire }, scheme: settings.scheme })
+    const sharedHeap = new OwnedBlocks(heap, memory, NONE)
+    const geometry = { placement: 'none', userFrames: pageOf(end), swapSlots: 0, sharedPages: 0 } as const
     return {
-      ram,
+      ram: { bytes, geometry, sharedPages: new PageSet(0, pageOf(end)), sharedSpace: memory },
       sharedHeap,
       threadPages: pageOf(end),
-      pages,
-      heldPages: () => pages().length,
-      ownerOf: (address) => [...owners].find(([, blocks]) => blocks.holds(address))?.[0] ?? NONE,
-      createContext(thread) {
-        const blocks = new OwnedBlocks(heap)
-        owners.set(thread, blocks)
-        return {
-          heap: blocks,
-          space: ram.sharedSpace,
-          keys: NO_KEYS,
-          key: 0,
-          get pages() {
-            return blocks.pages().length
-          },
-          dispose() {
-            blocks.freeAll()
-            owners.delete(thread)
-          },
-        }
-      },
-      check() {
+      createContext: (thread) => new OwnedBlocks(heap, memory, thread),
+      pages: (contexts) => contexts.flatMap((blocks) => blocks.slices()),
+      check(contexts) {
         heap.check()
-        const owned = [...owners.values()].reduce((sum, { liveBlocks }) => sum + liveBlocks, sharedHeap.liveBlocks)
+        const owned = contexts.reduce((sum, { liveBlocks }) => sum + liveBlocks, sharedHeap.liveBlocks)
         invariant(owned === heap.stats().liveBlocks, 'a live block has no owner')
       },
     }
   },
 }
 
-/** The blocks of the one heap that one owner has. */
-class OwnedBlocks implements MachineHeap {
+/** Every address is a physical one. */
+class FlatSpace extends FlatMemory {
+  translate(address: number): number {
+    return address
+  }
+}
+
+/** The blocks of the one heap that one owner has. It has no private page, so it has no keys. */
+class OwnedBlocks implements MachineHeap, Context {
+  readonly heap: MachineHeap = this
+  readonly keys = NO_KEYS
+  readonly key = 0
   /** The bytes that were asked for, by pointer. */
   private readonly sizes = new Map<number, number>()
 
-  constructor(private readonly heap: Heap) {}
+  constructor(
+    private readonly whole: Heap,
+    readonly space: FlatSpace,
+    readonly owner: number,
+  ) {}
+
+  get pages(): number {
+    return this.slices().length
+  }
 
   get liveBlocks(): number {
     return this.sizes.size
@@ -82,51 +75,55 @@ class OwnedBlocks implements MachineHeap {
   }
 
   malloc(bytes: number): number {
-    return this.own(this.heap.malloc(bytes), bytes)
+    return this.own(this.whole.malloc(bytes), bytes)
   }
 
   calloc(count: number, bytes: number): number {
-    return this.own(this.heap.calloc(count, bytes), count * bytes)
+    return this.own(this.whole.calloc(count, bytes), count * bytes)
   }
 
   alignedAlloc(alignment: number, bytes: number): number {
-    return this.own(this.heap.alignedAlloc(alignment, bytes), bytes)
+    return this.own(this.whole.alignedAlloc(alignment, bytes), bytes)
   }
 
   realloc(pointer: number, bytes: number): number {
-    const target = this.heap.realloc(pointer, bytes)
+    const target = this.whole.realloc(pointer, bytes)
     if (target !== NULL || bytes === 0) this.sizes.delete(pointer)
     return this.own(target, bytes)
   }
 
   free(pointer: number): void {
-    this.heap.free(pointer)
+    this.whole.free(pointer)
     this.sizes.delete(pointer)
   }
 
-  freeAll(): void {
+  dispose(): void {
     for (const pointer of this.sizes.keys()) this.free(pointer)
   }
 
   usableSize(pointer: number): number {
-    return this.heap.usableSize(pointer)
+    return this.whole.usableSize(pointer)
   }
 
   /** The owner's blocks, and the free ones. */
   blocks(): Block[] {
-    return [...this.heap.blocks()].filter(({ free, pointer }) => free || this.holds(pointer))
+    return [...this.whole.blocks()].filter(({ free, pointer }) => free || this.holds(pointer))
   }
 
   check(): void {
     for (const [pointer, bytes] of this.sizes) invariant(this.usableSize(pointer) >= bytes, 'a block has shrunk')
   }
 
-  pages(): number[] {
+  /** There are no pages here, so this lists the slices of that size which its blocks touch. */
+  slices(): PageInfo[] {
     const pages = new Set<number>()
     for (const [pointer, bytes] of this.sizes) {
       for (let page = pageOf(pointer); page < pagesFor(pointer + (bytes || 1)); page++) pages.add(page)
     }
-    return [...pages].sort((a, b) => a - b)
+    const { owner } = this
+    return [...pages]
+      .sort((a, b) => a - b)
+      .map((page) => ({ page, owner, frame: page, swapOffset: NONE, dirty: false, protected: false }))
   }
 
   private own(pointer: number, bytes: number): number {

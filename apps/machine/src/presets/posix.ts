@@ -18,7 +18,7 @@ import { invariant } from '../errors.ts'
 import { type HeapRegion, RegionHeap } from '../heap.ts'
 import { PageSet } from '../page-set.ts'
 import { ADDRESS_LIMIT, MB, NONE, NULL_PAGES, PAGE_SIZE, pageOf, pagesFor } from '../pages.ts'
-import { PagedRam, pagesOf } from '../ram/paged.ts'
+import { PagedRam, pagesOf } from './parts/paged-ram.ts'
 import type { Preset } from './preset.ts'
 
 /** That of C's `max_align_t`. */
@@ -40,8 +40,6 @@ export const posix: Preset = {
       ram,
       sharedHeap: new RegionHeap(map, settings.scheme),
       threadPages: Math.min(ram.geometry.userFrames + ram.geometry.swapSlots, END_PAGE - NULL_PAGES),
-      ownerOf: () => NONE,
-      heldPages: () => ram.pager.stats().heldPages,
       pages: () => pagesOf(ram.sharedSpace, () => NONE),
       mmap: (first, end) => map.mmap(first, end),
       munmap: (first, end) => map.munmap(first, end),
@@ -108,8 +106,7 @@ class MemoryMap implements HeapRegion {
 
   check(): void {
     const { used, mapped } = this
-    let heapPages = 0
-    for (const run of used.runs(0, END_PAGE)) for (const [first, end] of mapped.gaps(...run)) heapPages += end - first
+    let heapPages = used.size - mapped.size
     for (const { page, committed } of this.space.pages()) {
       invariant(used.has(page), `page ${page} takes room, but is not mapped`)
       invariant(committed !== mapped.has(page), `page ${page} is committed for a mapping, or not for the heap`)

@@ -3,7 +3,7 @@ import type { Scheme } from '@mem/allocator'
 import type { EvictionPolicy } from '@mem/pager'
 import type { MachineHeap } from '../heap.ts'
 import type { PageInfo, PageTables } from '../inspect/types.ts'
-import type { AddressSpace, Ram, RamSettings } from '../ram/ram.ts'
+import type { AddressSpace, Ram, RamSettings } from '../ram.ts'
 import type { Stack } from '../stack.ts'
 
 export interface Preset {
@@ -27,8 +27,8 @@ export interface Settings extends RamSettings {
   readonly scheme: Scheme
 }
 
-/** A memory system: RAM, and the way in which threads divide it. */
-export interface System {
+/** A memory system: RAM, and the way in which threads divide it. `contexts` are those of the threads that are alive. */
+export interface System<C extends Context = Context> {
   readonly ram: Ram
   /** The heap of `shalloc`. */
   readonly sharedHeap: MachineHeap
@@ -36,21 +36,21 @@ export interface System {
   readonly threadPages: number
   readonly kernel?: Kernel
   /** Gives a new thread its memory, or throws to refuse it. Without this, all threads use the shared heap. */
-  createContext?(thread: number): Context
-  /** A thread that holds `address`, or -1. */
-  ownerOf(address: number): number
-  heldPages(): number
-  /** The pages of all threads. */
-  pages(): PageInfo[]
-  pageTables?(): PageTables
+  createContext?(thread: number): C
+  /** The thread that holds a page, or -1, where threads share a space and its label cannot say. */
+  ownerOf?(page: number): number
+  pages(contexts: C[]): PageInfo[]
+  pageTables?(contexts: C[]): PageTables
   /** These two take whole pages, from `first` up to `end`. */
   mmap?(first: number, end: number): boolean
   munmap?(first: number, end: number): void
-  check(): void
+  check(contexts: C[]): void
 }
 
 /** The memory of one thread: what a switch replaces. */
 export interface Context {
+  /** The thread's id. */
+  readonly owner: number
   readonly heap: MachineHeap
   readonly space: AddressSpace
   /** Protection keys: page `n` of `space` is private to this thread when `keys[n] === key`. */

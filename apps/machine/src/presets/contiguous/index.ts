@@ -1,9 +1,9 @@
 /** A thread holds one run of pages from the start of the user region, which is in the first user frames while it runs. */
 import { doublyLinked } from '@mem/allocator'
 import { MB, pageOf, pagesFor } from '../../pages.ts'
-import { PagedRam } from '../../ram/paged.ts'
-import { sizeOf } from '../../ram/ram.ts'
-import { PrivateSpace, PrivateSpaces } from '../parts/private-space.ts'
+import { sizeOf } from '../../ram.ts'
+import { PagedRam } from '../parts/paged-ram.ts'
+import { PrivateSpace, privateSpaces } from '../parts/private-space.ts'
 import { UserRegion } from '../parts/user-region.ts'
 import type { Preset } from '../preset.ts'
 import { PageRecords } from './page-records.ts'
@@ -22,12 +22,8 @@ export const contiguous: Preset = {
       onFrameChange: (frame, owner, page) => records.move(frame, owner, page),
     })
     const records: PageRecords = new PageRecords(ram.bytes)
-    const spaces = new PrivateSpaces(new UserRegion(ram), settings.scheme)
-    return {
-      ...spaces.system(),
-      sharedHeap: ram.createSharedHeap(doublyLinked),
-      createContext: (thread) => spaces.add(new ContiguousSpace(spaces, thread, records)),
-    }
+    const region = new UserRegion(ram, settings.scheme)
+    return privateSpaces(region, doublyLinked, (thread) => new ContiguousSpace(region, thread, records))
   },
 }
 
@@ -37,12 +33,12 @@ class ContiguousSpace extends PrivateSpace {
   private readonly idle: Uint8Array
 
   constructor(
-    spaces: PrivateSpaces,
+    region: UserRegion,
     thread: number,
     private readonly records: PageRecords,
   ) {
-    super(spaces, thread)
-    this.idle = new Uint8Array(this.region.end)
+    super(region, thread)
+    this.idle = new Uint8Array(region.end)
   }
 
   private get top(): number {

@@ -12,7 +12,7 @@
  * or -1 while it has none.
  */
 import { NONE, PAGE_SIZE, pagesFor } from '../../pages.ts'
-import { SHARED_PAGES } from '../../ram/paged.ts'
+import { SHARED_PAGES } from '../parts/paged-ram.ts'
 
 const ADDRESS = 0
 const OWNER = 4

@@ -1,9 +1,9 @@
 /** Page n lives in frame n, and a thread takes runs of pages wherever the fewest other threads hold them. */
 import { firstFit, pagePacked } from '@mem/allocator'
 import { MB, pagesFor } from '../../pages.ts'
-import { PagedRam } from '../../ram/paged.ts'
 import type { Stack } from '../../stack.ts'
-import { PrivateSpace, PrivateSpaces } from '../parts/private-space.ts'
+import { PagedRam } from '../parts/paged-ram.ts'
+import { PrivateSpace, privateSpaces } from '../parts/private-space.ts'
 import { UserRegion } from '../parts/user-region.ts'
 import type { Preset } from '../preset.ts'
 import { KERNEL_BYTES, KernelRegion } from './kernel.ts'
@@ -19,27 +19,23 @@ export const paged: Preset = {
   build(settings) {
     const ram = new PagedRam(settings, { placement: 'own', reserved: { frames: pagesFor(KERNEL_BYTES), seen: true } })
     const kernel = new KernelRegion(ram.bytes)
-    const spaces = new PrivateSpaces(new UserRegion(ram), settings.scheme)
-    const system = spaces.system()
-    return {
-      ...system,
-      kernel,
-      sharedHeap: ram.createSharedHeap(firstFit),
-      createContext: (thread) => spaces.add(new PagedSpace(spaces, thread, kernel, kernel.addThread(thread))),
-      ownerOf: (address) => (kernel.covers(address) ? kernel : system).ownerOf(address),
-      pageTables: () => pageTablesOf(spaces),
-    }
+    const region = new UserRegion(ram, settings.scheme)
+    const system = privateSpaces(region, firstFit, (thread) => new PagedSpace(region, thread, kernel))
+    return { ...system, kernel, pageTables: (contexts: PagedSpace[]) => pageTablesOf(region, contexts) }
   },
 }
 
 class PagedSpace extends PrivateSpace {
+  readonly stack: Stack
+
   constructor(
-    spaces: PrivateSpaces,
+    region: UserRegion,
     thread: number,
     private readonly kernel: KernelRegion,
-    readonly stack: Stack,
   ) {
-    super(spaces, thread)
+    const stack = kernel.addThread(thread)
+    super(region, thread)
+    this.stack = stack
   }
 
   acquireRun(bytes: number): number {

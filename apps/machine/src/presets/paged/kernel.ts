@@ -11,7 +11,7 @@
 import { FlatMemory, firstFit, NULL } from '@mem/allocator'
 import { MachineError } from '../../errors.ts'
 import { fixedHeap, type MachineHeap } from '../../heap.ts'
-import { MB, NONE } from '../../pages.ts'
+import { MB } from '../../pages.ts'
 import { STACK_ALIGN, STACK_BYTES, Stack } from '../../stack.ts'
 import type { Kernel } from '../preset.ts'
 
@@ -73,12 +73,6 @@ export class KernelRegion implements Kernel {
 
   isRecord(pointer: number): boolean {
     return [...this.records.values()].some(({ control, stack }) => pointer === control || pointer === stack)
-  }
-
-  /** The thread whose stack holds `address`, or -1. */
-  ownerOf(address: number): number {
-    for (const [thread, { stack }] of this.records) if (address >= stack && address < stack + STACK_BYTES) return thread
-    return NONE
   }
 
   firstForbidden(thread: number, start: number, end: number): number | undefined {

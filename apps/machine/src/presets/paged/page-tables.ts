@@ -2,18 +2,18 @@
 import type { PackedPage, PagePackedHeap } from '@mem/allocator'
 import type { PageTables } from '../../inspect/types.ts'
 import { NONE, pageOf, pagesFor } from '../../pages.ts'
-import type { PrivateSpace, PrivateSpaces } from '../parts/private-space.ts'
+import type { PrivateSpace } from '../parts/private-space.ts'
+import type { UserRegion } from '../parts/user-region.ts'
 
 const NEVER_USED = -1
 const FREED = -2
 
-export function pageTablesOf(spaces: PrivateSpaces): PageTables {
-  const { region } = spaces
+export function pageTablesOf(region: UserRegion, contexts: PrivateSpace[]): PageTables {
   const global = Array.from({ length: region.end - region.first }, (_, index) => {
     const page = region.first + index
-    return { page, owner: region.wasEverHeld(page) ? FREED : NEVER_USED, liveBlocks: 0 }
+    return { page, owner: region.everHeld[page] ? FREED : NEVER_USED, liveBlocks: 0 }
   })
-  const threads = spaces.all().map((thread) => {
+  const threads = contexts.map((thread) => {
     const { owner, space } = thread
     const places = new Map(space.pages().map((place) => [place.page, place]))
     const pages = rowsOf(thread).map(({ page, largestFree, liveBlocks }) => {

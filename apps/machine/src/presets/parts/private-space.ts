@@ -10,9 +10,10 @@ import type { Memory, Scheme } from '@mem/allocator'
 import type { Space } from '@mem/pager'
 import { invariant } from '../../errors.ts'
 import { type HeapRegion, RegionHeap } from '../../heap.ts'
-import { NONE, PAGE_SIZE, pageOf, pagesFor, type Run, runsWhere } from '../../pages.ts'
-import { pagesOf } from '../../ram/paged.ts'
+import { PageSet } from '../../page-set.ts'
+import { NONE, PAGE_SIZE, pageOf, pagesFor } from '../../pages.ts'
 import type { Context, System } from '../preset.ts'
+import { pagesOf } from './paged-ram.ts'
 import type { UserRegion } from './user-region.ts'
 
 const HELD = 1
@@ -24,26 +25,36 @@ export abstract class PrivateSpace implements Context, HeapRegion {
   readonly end: number
   readonly space: Space
   readonly heap: RegionHeap
+  /** The pages that it holds: by page for the MMU, and as runs. */
   readonly keys: Int32Array
   readonly key = HELD
+  protected readonly held = new PageSet()
   memory: Memory
-  pages = 0
 
   constructor(
-    private readonly spaces: PrivateSpaces,
+    protected readonly region: UserRegion,
     readonly owner: number,
   ) {
-    const { region } = spaces
     this.start = region.first * PAGE_SIZE
     this.end = region.end * PAGE_SIZE
-    this.space = region.ram.createSpace(owner)
-    this.memory = this.space
+    this.memory = this.space = region.ram.createSpace(owner)
     this.keys = new Int32Array(region.end)
-    this.heap = new RegionHeap(this, spaces.scheme)
+    this.heap = new RegionHeap(this, region.scheme)
   }
 
-  protected get region(): UserRegion {
-    return this.spaces.region
+  get pages(): number {
+    return this.held.size
+  }
+
+  /** Makes the heap. If the scheme throws, the space is disposed of. */
+  open(): this {
+    try {
+      this.heap.open()
+      return this
+    } catch (error) {
+      this.dispose()
+      throw error
+    }
   }
 
   holds(address: number): boolean {
@@ -59,9 +70,8 @@ export abstract class PrivateSpace implements Context, HeapRegion {
   }
 
   dispose(): void {
-    for (const run of this.heldRuns()) this.region.removeHolder(run)
+    this.give(this.region.first, this.region.end)
     this.space.dispose()
-    this.spaces.delete(this)
   }
 
   /** Takes a run of pages wherever that costs the least swap, and returns its address; -1 if there is no room. */
@@ -71,81 +81,46 @@ export abstract class PrivateSpace implements Context, HeapRegion {
     return first !== NONE && this.take(first, first + count) ? first * PAGE_SIZE : NONE
   }
 
-  protected take(first: number, end: number): boolean {
-    if (!this.space.commit(first * PAGE_SIZE, (end - first) * PAGE_SIZE)) return false
-    for (let page = first; page < end; page++) {
-      if (this.keys[page] === HELD) continue
-      this.keys[page] = HELD
-      this.region.addHolder(page)
-      this.pages++
-    }
+  protected take(from: number, to: number): boolean {
+    if (this.held.hasAll(from, to)) return true
+    if (!this.space.commit(from * PAGE_SIZE, (to - from) * PAGE_SIZE)) return false
+    for (const [first, end] of this.held.gaps(from, to)) this.region.countHolder(first, end, 1)
+    this.keys.fill(HELD, from, to)
+    this.held.add(from, to)
     return true
   }
 
   protected give(from: number, to: number): void {
-    for (const [first, end] of this.heldRuns(from, to)) {
+    for (const [first, end] of this.held.runs(from, to)) {
       this.space.discard(first * PAGE_SIZE, (end - first) * PAGE_SIZE)
+      this.region.countHolder(first, end, -1)
       this.keys.fill(0, first, end)
-      this.region.removeHolder([first, end])
-      this.pages -= end - first
+      this.held.delete(first, end)
     }
-  }
-
-  protected heldRuns(from = this.region.first, to = this.region.end): Run[] {
-    return this.pages === 0 ? [] : runsWhere(from, to, (page) => this.keys[page] === HELD)
   }
 }
 
-/** The spaces of the threads that are alive. */
-export class PrivateSpaces {
-  private readonly spaces = new Set<PrivateSpace>()
-
-  constructor(
-    readonly region: UserRegion,
-    readonly scheme: Scheme,
-  ) {}
-
-  all(): PrivateSpace[] {
-    return [...this.spaces]
-  }
-
-  /** Lists a new space, and makes its heap. If the scheme throws, the space is disposed of. */
-  add(space: PrivateSpace): PrivateSpace {
-    this.spaces.add(space)
-    try {
-      space.heap.open()
-      return space
-    } catch (error) {
-      space.dispose()
-      throw error
-    }
-  }
-
-  delete(space: PrivateSpace): void {
-    this.spaces.delete(space)
-  }
-
-  /** The parts of a system that follow from its spaces. */
-  system(): Pick<System, 'ram' | 'threadPages' | 'ownerOf' | 'heldPages' | 'pages' | 'check'> {
-    return {
-      ram: this.region.ram,
-      threadPages: this.region.end - this.region.first,
-      ownerOf: (address) => this.all().find((space) => space.holds(address))?.owner ?? NONE,
-      heldPages: () => this.all().reduce((sum, { pages }) => sum + pages, 0),
-      pages: () => this.all().flatMap(({ space, owner }) => pagesOf(space, () => owner)),
-      check: () => this.check(),
-    }
-  }
-
-  private check(): void {
-    const holders = new Int32Array(this.region.end)
-    for (const { space, keys, pages, owner } of this.spaces) {
-      const committed = space.pages().filter(({ committed }) => committed)
-      const agree = committed.length === pages && committed.every(({ page }) => keys[page] === HELD)
-      invariant(agree, `the pages that thread ${owner} holds are not those that are committed`)
-      for (const { page } of committed) holders[page]++
-    }
-    const counted = holders.every((count, page) => count === this.region.holdersOf(page))
-    invariant(counted, 'a count of holders is wrong')
+/** A system whose threads get their spaces from `create`. */
+export function privateSpaces(
+  region: UserRegion,
+  sharedScheme: Scheme,
+  create: (thread: number) => PrivateSpace,
+): System<PrivateSpace> {
+  return {
+    ram: region.ram,
+    sharedHeap: region.ram.createSharedHeap(sharedScheme),
+    threadPages: region.end - region.first,
+    createContext: (thread) => create(thread).open(),
+    pages: (contexts) => contexts.flatMap(({ space, owner }) => pagesOf(space, () => owner)),
+    check(contexts) {
+      const holders = new Int32Array(region.end)
+      for (const { space, keys, pages, owner } of contexts) {
+        const committed = space.pages().filter(({ committed }) => committed)
+        const agree = committed.length === pages && committed.every(({ page }) => keys[page] === HELD)
+        invariant(agree, `the pages that thread ${owner} holds are not those that are committed`)
+        for (const { page } of committed) holders[page]++
+      }
+      invariant(holders.join() === region.holders.join(), 'a count of holders is wrong')
+    },
   }
 }

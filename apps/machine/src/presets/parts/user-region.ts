@@ -2,38 +2,31 @@
  * The page numbers that threads draw on where each has an address space of its own, as large as RAM. Two threads may
  * hold the same page number, so this counts the holders of each.
  */
-import { NONE, type Run } from '../../pages.ts'
-import type { PagedRam } from '../../ram/paged.ts'
+import type { Scheme } from '@mem/allocator'
+import { NONE } from '../../pages.ts'
+import type { PagedRam } from './paged-ram.ts'
 
 export class UserRegion {
   readonly first: number
   readonly end: number
   /** By page number: how many threads hold it, and whether any ever has. */
-  private readonly holders: Int32Array
-  private readonly everHeld: Uint8Array
+  readonly holders: Int32Array
+  readonly everHeld: Uint8Array
 
-  constructor(readonly ram: PagedRam) {
+  constructor(
+    readonly ram: PagedRam,
+    readonly scheme: Scheme,
+  ) {
     this.first = ram.firstUserFrame
     this.end = this.first + ram.geometry.userFrames
     this.holders = new Int32Array(this.end)
     this.everHeld = new Uint8Array(this.end)
   }
 
-  holdersOf(page: number): number {
-    return this.holders[page]
-  }
-
-  wasEverHeld(page: number): boolean {
-    return this.everHeld[page] === 1
-  }
-
-  addHolder(page: number): void {
-    this.holders[page]++
-    this.everHeld[page] = 1
-  }
-
-  removeHolder([first, end]: Run): void {
-    for (let page = first; page < end; page++) this.holders[page]--
+  /** These pages have gained a holder, or lost one. */
+  countHolder(first: number, end: number, change: 1 | -1): void {
+    for (let page = first; page < end; page++) this.holders[page] += change
+    this.everHeld.fill(1, first, end)
   }
 
   /**

@@ -1,8 +1,8 @@
 /** Threads take runs of pages from one address space, so no two hold the same address. */
 import { fast } from '@mem/allocator'
 import { defaultEviction } from '@mem/pager'
-import { ADDRESS_LIMIT, MB, pageOf } from '../../pages.ts'
-import { PagedRam, pagesOf } from '../../ram/paged.ts'
+import { ADDRESS_LIMIT, MB } from '../../pages.ts'
+import { PagedRam, pagesOf } from '../parts/paged-ram.ts'
 import type { Preset } from '../preset.ts'
 import { PageAllocator } from './page-allocator.ts'
 import { ThreadHeap } from './thread-heap.ts'
@@ -22,8 +22,7 @@ export const standard: Preset = {
       sharedHeap: ram.createSharedHeap(fast),
       threadPages: pages.capacity,
       createContext: (thread) => new ThreadHeap(pages, thread, settings.scheme),
-      ownerOf: (address) => pages.ownerOf(pageOf(address)),
-      heldPages: () => pages.held,
+      ownerOf: (page) => pages.ownerOf(page),
       pages: () => pagesOf(pages.space, (page) => pages.ownerOf(page)),
       check: () => pages.check(),
     }

@@ -17,13 +17,14 @@ import type { Space } from '@mem/pager'
 import { invariant } from '../../errors.ts'
 import { PageSet } from '../../page-set.ts'
 import { NONE, NULL_PAGES, PAGE_SIZE, type Run } from '../../pages.ts'
-import type { PagedRam } from '../../ram/paged.ts'
+import type { PagedRam } from '../parts/paged-ram.ts'
 
 /** A thread's heap, which is asked to give things back when they run short. */
 export interface Client {
+  readonly pages: number
   readonly reservedPages: number
-  /** Gives back the pages that it only keeps for later. */
-  trim(): void
+  /** Gives back the pages that it only keeps for later. Returns whether there were any. */
+  trim(): boolean
   /** Gives back the addresses of the pages that it does not hold. */
   seal(): void
 }
@@ -38,13 +39,10 @@ export class PageAllocator {
   /** By page: its owner's key, and which of that owner's segments has it. What is never written of them costs no RAM. */
   readonly keys: Int32Array
   readonly segmentNumbers: Int32Array
-  /** The most pages that can be committed, and how many are. */
+  /** The most pages that can be committed. */
   readonly capacity: number
-  held = 0
   private readonly unused: PageSet
   private readonly clients = new Set<Client>()
-  /** The clients that have freed a block since they were last trimmed. */
-  private readonly trimmable = new Set<Client>()
 
   constructor(ram: PagedRam) {
     const end = ram.firstSharedPage
@@ -76,50 +74,40 @@ export class PageAllocator {
     this.unused.add(first, end)
   }
 
-  /** Backs reserved pages, of which `missing` are not yet, and marks them as a segment's. False if there is no room. */
-  commit(first: number, end: number, missing: number, key: number, segment: number): boolean {
+  /** Backs reserved pages, and marks them as those of a thread's segment. False if there is no room. */
+  commit(first: number, end: number, thread: number, segment: number): boolean {
     if (!this.space.commit(first * PAGE_SIZE, (end - first) * PAGE_SIZE)) return false
-    this.keys.fill(key, first, end)
+    this.keys.fill(keyOf(thread), first, end)
     this.segmentNumbers.fill(segment, first, end)
-    this.held += missing
     return true
   }
 
   decommit(first: number, end: number): void {
     this.space.discard(first * PAGE_SIZE, (end - first) * PAGE_SIZE)
     this.keys.fill(0, first, end)
-    this.held -= end - first
-  }
-
-  markTrimmable(client: Client): void {
-    this.trimmable.add(client)
   }
 
   /** Takes back the pages that any thread keeps for later. Returns whether there were any. */
   reclaim(): boolean {
-    const before = this.held
-    for (const client of this.trimmable) {
-      client.trim()
-      this.trimmable.delete(client)
-    }
-    return this.held < before
+    let any = false
+    for (const client of this.clients) if (client.trim()) any = true
+    return any
   }
 
   forget(client: Client): void {
     this.clients.delete(client)
-    this.trimmable.delete(client)
   }
 
   check(): void {
-    const end = this.keys.length
+    const clients = [...this.clients]
+    const held = clients.reduce((sum, { pages }) => sum + pages, 0)
     const committed = this.space.pages().filter(({ committed }) => committed)
-    invariant(committed.length === this.held, `${committed.length} pages are committed, ${this.held} held`)
+    invariant(committed.length === held, `${committed.length} pages are committed, ${held} held`)
     for (const { page } of committed) {
       invariant(this.keys[page] !== 0 && !this.unused.has(page), `page ${page} is in no segment of an owner`)
     }
-    const reserved = [...this.clients].reduce((sum, { reservedPages }) => sum + reservedPages, 0)
-    const taken = this.unused.gaps(NULL_PAGES, end).reduce((sum, [first, end]) => sum + end - first, 0)
-    invariant(reserved === taken, 'addresses are lost, or in two segments')
+    const addresses = clients.reduce((sum, { reservedPages }) => sum + reservedPages, this.unused.size)
+    invariant(addresses === this.keys.length - NULL_PAGES, 'addresses are lost, or in two segments')
   }
 
   private takeRun(count: number): Run | undefined {

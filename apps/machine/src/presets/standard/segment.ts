@@ -1,88 +1,74 @@
 /**
  * A run of reserved addresses with a heap of its own, to which it is the region.
  *
- *   open ── addresses run short ──► sealed ──► closed
+ *   open ── addresses run short, or it is closed ──► sealed
  *
  * A sealed segment keeps just the addresses of the pages that it holds, acquires no more, and gives back the address
  * with each page that it releases.
  */
 import type { Memory, Scheme } from '@mem/allocator'
 import { type HeapRegion, RegionHeap } from '../../heap.ts'
-import { PAGE_SIZE, pageOf, pagesFor, type Run, runsWhere } from '../../pages.ts'
-import { keyOf, type PageAllocator } from './page-allocator.ts'
+import { PageSet } from '../../page-set.ts'
+import { PAGE_SIZE, pageOf, pagesFor, type Run } from '../../pages.ts'
+import type { PageAllocator } from './page-allocator.ts'
 
 export class Segment implements HeapRegion {
   readonly pageSize = PAGE_SIZE
   readonly start: number
   readonly end: number
   readonly heap: RegionHeap
+  readonly held = new PageSet()
   memory: Memory
-  /** How many pages it holds. */
-  pages = 0
   private sealed = false
-  /** No page from here on has ever been held. */
-  private highWater: number
 
   constructor(
     private readonly allocator: PageAllocator,
     readonly owner: number,
     /** Among the segments of its owner. */
     readonly number: number,
-    [first, end]: Run,
+    private readonly run: Run,
     scheme: Scheme,
   ) {
     this.memory = allocator.space
-    this.start = first * PAGE_SIZE
-    this.end = end * PAGE_SIZE
-    this.highWater = first
+    this.start = run[0] * PAGE_SIZE
+    this.end = run[1] * PAGE_SIZE
     this.heap = new RegionHeap(this, scheme)
   }
 
   get reservedPages(): number {
-    return this.sealed ? this.pages : pageOf(this.end - this.start)
+    return this.sealed ? this.held.size : pageOf(this.end - this.start)
   }
 
   holds(address: number): boolean {
-    return this.holdsPage(pageOf(address))
+    return this.held.has(pageOf(address))
   }
 
   acquire(address: number, bytes: number): boolean {
     if (address < this.start || address + bytes > this.end) return false
     const first = pageOf(address)
     const end = pagesFor(address + bytes)
-    let missing = 0
-    for (let page = first; page < end; page++) if (!this.holdsPage(page)) missing++
-    if (missing === 0) return true
-    if (this.sealed || !this.allocator.commit(first, end, missing, keyOf(this.owner), this.number)) return false
-    this.pages += missing
-    this.highWater = Math.max(this.highWater, end)
+    if (this.held.hasAll(first, end)) return true
+    if (this.sealed || !this.allocator.commit(first, end, this.owner, this.number)) return false
+    this.held.add(first, end)
     return true
   }
 
   release(address: number, bytes: number): void {
-    const to = Math.min(pageOf(address + bytes), this.highWater)
-    for (const [first, end] of runsWhere(pagesFor(address), to, (page) => this.holdsPage(page))) {
-      this.allocator.decommit(first, end)
-      this.pages -= end - first
-      if (this.sealed) this.allocator.unreserve(first, end)
+    for (const run of this.held.runs(pagesFor(address), pageOf(address + bytes))) {
+      this.allocator.decommit(...run)
+      this.held.delete(...run)
+      if (this.sealed) this.allocator.unreserve(...run)
     }
   }
 
   seal(): void {
-    if (this.sealed) return
+    if (!this.sealed) for (const gap of this.held.gaps(...this.run)) this.allocator.unreserve(...gap)
     this.sealed = true
-    const unheld = runsWhere(pageOf(this.start), pageOf(this.end), (page) => !this.holdsPage(page))
-    for (const [first, end] of unheld) this.allocator.unreserve(first, end)
   }
 
   /** Gives back every page and address, whatever blocks they hold. */
   close(): void {
+    this.seal()
     this.release(this.start, this.end - this.start)
-    if (!this.sealed) this.allocator.unreserve(pageOf(this.start), pageOf(this.end))
-  }
-
-  private holdsPage(page: number): boolean {
-    const { keys, segmentNumbers } = this.allocator
-    return keys[page] === keyOf(this.owner) && segmentNumbers[page] === this.number
   }
 }

@@ -6,7 +6,7 @@
  */
 import { type Block, NULL, type Scheme } from '@mem/allocator'
 import type { Space } from '@mem/pager'
-import { checkAlignment, checkSize } from '../../arguments.ts'
+import { checkAlignment, checkSize } from '../../errors.ts'
 import type { MachineHeap } from '../../heap.ts'
 import { MB, PAGE_SHIFT, pagesFor } from '../../pages.ts'
 import type { Context } from '../preset.ts'
@@ -34,18 +34,19 @@ export class ThreadHeap implements MachineHeap, Context, Client {
   /** The segments of small blocks, oldest first, and the one that served the last request. */
   private small: Segment[] = []
   private current: Segment | undefined = undefined
+  /** Whether no block has been freed since the last `trim`. */
   private trimmed = true
   /** A block that a failed `realloc` had allocated, and could not free either. It is freed at the next chance. */
   private orphan = NULL
 
   constructor(
     private readonly allocator: PageAllocator,
-    private readonly thread: number,
+    readonly owner: number,
     private readonly scheme: Scheme,
   ) {
     this.space = allocator.space
     this.keys = allocator.keys
-    this.key = keyOf(thread)
+    this.key = keyOf(owner)
   }
 
   get liveBlocks(): number {
@@ -53,7 +54,7 @@ export class ThreadHeap implements MachineHeap, Context, Client {
   }
 
   get pages(): number {
-    return this.segments().reduce((sum, { pages }) => sum + pages, 0)
+    return this.segments().reduce((sum, { held }) => sum + held.size, 0)
   }
 
   get reservedPages(): number {
@@ -126,12 +127,15 @@ export class ThreadHeap implements MachineHeap, Context, Client {
     for (const { heap } of this.segments()) heap.check()
   }
 
-  trim(): void {
+  trim(): boolean {
+    if (this.trimmed) return false
+    const before = this.pages
     for (const segment of this.segments()) {
       if (segment.heap.liveBlocks > 0) segment.heap.trim()
       else this.close(segment)
     }
     this.trimmed = true
+    return this.pages < before
   }
 
   seal(): void {
@@ -154,10 +158,7 @@ export class ThreadHeap implements MachineHeap, Context, Client {
   /** The current segment stays open when it empties, or a loop of `malloc` and `free` would build a heap each time. */
   private freedIn(segment: Segment): void {
     if (segment !== this.current && segment.heap.liveBlocks === 0) this.close(segment)
-    else if (this.trimmed) {
-      this.trimmed = false
-      this.allocator.markTrimmable(this)
-    }
+    else this.trimmed = false
   }
 
   /** Apart from `malloc`, which would otherwise make a scope for the closure on every call. */
@@ -199,7 +200,7 @@ export class ThreadHeap implements MachineHeap, Context, Client {
     const run = this.allocator.reserve(this, least, least + headroom)
     if (run === undefined) return NULL
     const number = this.spareNumbers.pop() ?? this.numbered.length
-    const segment = new Segment(this.allocator, this.thread, number, run, this.scheme)
+    const segment = new Segment(this.allocator, this.owner, number, run, this.scheme)
     this.numbered[number] = segment
     let pointer = NULL
     try {
@@ -214,7 +215,7 @@ export class ThreadHeap implements MachineHeap, Context, Client {
   }
 
   private nextSmallPages(): number {
-    const held = this.small.reduce((sum, { pages }) => sum + pages, 0)
+    const held = this.small.reduce((sum, { held }) => sum + held.size, 0)
     return Math.max(2 * held, Math.ceil(FIRST_SEGMENT_PAGES / (this.allocator.clientCount + 1)))
   }
 

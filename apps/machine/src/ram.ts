@@ -1,10 +1,10 @@
 /** Physical memory, and swap if there is any, as the rest of the machine sees them. */
 import type { Memory } from '@mem/allocator'
-import type { EvictionPolicy, Space, SwapStore } from '@mem/pager'
-import { refuseOptions } from '../errors.ts'
-import type { FrameInfo, Geometry, MachineStats, PageInfo, SwapExtent } from '../inspect/types.ts'
-import type { PageSet } from '../page-set.ts'
-import { PAGE_SIZE } from '../pages.ts'
+import type { EvictionPolicy, Pager, Space, SwapStore } from '@mem/pager'
+import { refuseOptions } from './errors.ts'
+import type { Geometry } from './inspect/types.ts'
+import type { PageSet } from './page-set.ts'
+import { PAGE_SIZE } from './pages.ts'
 
 /** Bytes behind addresses, which can say where in RAM each is. It knows nothing of threads. */
 export type AddressSpace = Memory & Pick<Space, 'translate'>
@@ -15,12 +15,8 @@ export interface Ram {
   /** The pages that anyone may touch at any time, and a space that has them. */
   readonly sharedPages: PageSet
   readonly sharedSpace: AddressSpace
-  /** Both take the pages of all spaces. */
-  frames(pages: PageInfo[]): FrameInfo[]
-  extents(pages: PageInfo[]): SwapExtent[]
-  traffic(): Pick<MachineStats, 'faults' | 'swapIns' | 'swapOuts'>
-  check(): void
-  close(): void
+  /** Undefined where nothing is paged. */
+  readonly pager?: Pager
 }
 
 export interface RamSettings {

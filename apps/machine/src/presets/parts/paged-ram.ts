@@ -8,12 +8,12 @@
  */
 import type { Scheme } from '@mem/allocator'
 import { createPager, type Pager, PagerError, type PagerOptions, type Space } from '@mem/pager'
-import { refuseOptions } from '../errors.ts'
-import { fixedHeap, type MachineHeap } from '../heap.ts'
-import type { FrameInfo, PageInfo, SwapExtent } from '../inspect/types.ts'
-import { PageSet } from '../page-set.ts'
-import { NONE, PAGE_SIZE } from '../pages.ts'
-import { bytesOf, type Ram, type RamSettings, sizeOf } from './ram.ts'
+import { refuseOptions } from '../../errors.ts'
+import { fixedHeap, type MachineHeap } from '../../heap.ts'
+import type { PageInfo } from '../../inspect/types.ts'
+import { PageSet } from '../../page-set.ts'
+import { NONE, PAGE_SIZE } from '../../pages.ts'
+import { bytesOf, type Ram, type RamSettings, sizeOf } from '../../ram.ts'
 
 export const SHARED_PAGES = 4
 
@@ -93,39 +93,6 @@ export class PagedRam implements Ram {
   /** A heap in the shared frames. */
   createSharedHeap(scheme: Scheme): MachineHeap {
     return fixedHeap(this.sharedSpace, this.firstSharedPage * PAGE_SIZE, this.addresses, scheme)
-  }
-
-  frames(pages: PageInfo[]): FrameInfo[] {
-    const firstShared = this.firstUserFrame + this.geometry.userFrames
-    const frames = Array.from({ length: this.bytes.length / PAGE_SIZE }, (_, frame): FrameInfo => {
-      const use = frame < this.firstUserFrame ? 'kernel' : frame < firstShared ? 'free' : 'shared'
-      const page = use === 'shared' ? this.firstSharedPage + frame - firstShared : NONE
-      return { frame, use, owner: NONE, page, dirty: false }
-    })
-    for (const { frame, owner, page, dirty } of pages) {
-      if (frame !== NONE) frames[frame] = { frame, use: owner === NONE ? 'shared' : 'private', owner, page, dirty }
-    }
-    return frames
-  }
-
-  extents(pages: PageInfo[]): SwapExtent[] {
-    const byOffset = new Map(pages.map((page) => [page.swapOffset, page]))
-    return this.pager.extents().map(({ offset, size }) => {
-      const { owner = NONE, page = NONE } = byOffset.get(offset) ?? {}
-      return { offset, size, owner, page }
-    })
-  }
-
-  traffic(): ReturnType<Ram['traffic']> {
-    return this.pager.stats()
-  }
-
-  check(): void {
-    this.pager.check()
-  }
-
-  close(): void {
-    this.pager.close()
   }
 }
 
