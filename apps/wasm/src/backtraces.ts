@@ -9,6 +9,8 @@ import type { CallSite } from './errors.ts'
 import type { Rewriter } from './rewrite/rewriter.ts'
 
 const WASM_FRAME = /wasm-function\[(\d+)\]:0x([\da-f]+)/g
+/** The sources of wasi-sdk's and Rust's libraries, whose lines are in modules that are not from `mem cc`. */
+const LIBRARY_FILE = /^wasisdk:|\/libc-(top|bottom)-half\/|^\/rustc\/|^(\.\/)?library\/(std|core|alloc|panic_abort)\//
 /** Enough to get from the pager, through the C library, to the user's code. */
 const STACK_TRACE_LIMIT = 64
 
@@ -61,6 +63,7 @@ export class Backtraces {
     this.lines ??= new LineTable(module.customSections)
     this.names ??= functionNames(module.customSections)
     const place = this.lines.at(origin - (module.sections.get(SECTION.code)?.start ?? 0))
-    return { name: this.names.get(index) ?? `function ${index}`, ...place, user: this.isUser(index) }
+    const user = this.isUser(index) && !LIBRARY_FILE.test(place?.file ?? '')
+    return { name: this.names.get(index) ?? `function ${index}`, ...place, user }
   }
 }
