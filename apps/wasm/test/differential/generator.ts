@@ -107,6 +107,7 @@ export function generate(seed, { pages = 2, functions = 16, statements = 14 } = 
       [20, () => ['i32.const 0', near(pick(safe))]],
       [10, () => [`i32.const ${20 * PAGE} local.get ${pointer()} i32.const 0xffff i32.and i32.sub`, offset]],
       [10, () => ['global.get $pointer', offset]],
+      [25, () => [joined(depth), offset]],
       [
         20,
         () => [`local.get ${pointer()} ${value('i32', depth - 1)} i32.const ${0xff & -grain} i32.and i32.add`, offset],
@@ -116,6 +117,17 @@ export function generate(seed, { pages = 2, functions = 16, statements = 14 } = 
       [10, () => [`local.get ${pointer()} ${statement(depth - 1)}`, offset]],
       [1, () => [`i32.const ${near(pick(edges)) | 0}`, offset]],
       [1, () => [`local.get ${pointer()}`, pick([2 ** 32 - 1 - small(64), 2 ** 31 - small(64), 2 ** 32 - PAGE])]],
+    ])
+  }
+
+  /** An address that looks like a constant on one path, or before a call, and is not. */
+  function joined(depth) {
+    const [first, second] = [0, 1].map(() => `i32.const ${near(pick(safe)) | 0}`)
+    return pick([
+      `${condition(depth - 1)} if (result i32) ${first} else ${second} end`,
+      `block (result i32) local.get ${pointer()} ${condition(depth - 1)} br_if 0 drop ${first} end`,
+      `${first} local.get ${pointer()} call $second`,
+      `${first} local.set $i32 ${condition(-1)} if ${second} local.set $i32 end local.get $i32`,
     ])
   }
 
@@ -203,6 +215,7 @@ export function generate(seed, { pages = 2, functions = 16, statements = 14 } = 
       `loop ${body} local.get ${walker} ${step} local.set ${walker} ${again} end`,
       `block loop ${condition(0)} br_if 1 ${body} ${again} end end`,
       // The pointer goes round on the stack.
+      `i32.const ${near(pick(safe)) | 0} loop (param i32) local.tee $i32 i32.load ${MIX} local.get $i32 ${step} ${again} drop end`,
       `local.get ${walker} loop (param i32) (result i32) local.set ${walker} ${body} local.get ${walker} ${step} ${again} end i32.load ${MIX}`,
     ])}`
   }
@@ -233,9 +246,23 @@ export function generate(seed, { pages = 2, functions = 16, statements = 14 } = 
       const moved = oneIn(2) ? 0 : small(spread)
       const at = `local.get ${base} i32.const ${(shift - moved) | 0} i32.add`
       const offset = `offset=${oneIn(3) ? moved : small(spread)}`
+      if (oneIn(16)) return `${at} i32.atomic.load16_u ${offset} ${MIX}`
+      if (breaks && oneIn(8)) return evict()
       if (oneIn(2)) return `${at} ${type}.${pick(LOADS[type])} ${offset} ${TO_I32[type]} ${MIX}`
       return `${at} ${value(type, -1)} ${type}.store${pick(STORES[type])} ${offset}`
     })
+  }
+
+  /** Touches other pages, by some means other than a load or a store. */
+  function evict() {
+    const far = () => `i32.const ${(24 + below(7)) * PAGE - 8}`
+    const length = 'i32.const 16'
+    return pick([
+      `${far()} i32.const 0 ${length} memory.init $passive`,
+      `${far()} global.get $hash ${length} memory.fill`,
+      `${far()} ${far()} ${length} memory.copy`,
+      `global.get $hash call $touch ${MIX}`,
+    ])
   }
 
   /** Many loaded values wait on the operand stack at once. */
@@ -313,6 +340,7 @@ export function generate(seed, { pages = 2, functions = 16, statements = 14 } = 
     (table funcref (elem ${times(functions, (_, index) => `$f${index}`)}))
     (data $passive ${bytes(SEGMENT_BYTES)})
     (data (i32.const ${(pick(safe) - 50) | 0}) ${bytes(100)})
+    (func $second (param i32 i32) (result i32) local.get 1)
     ${times(functions, writeFunction)})`
 
   /** Arguments for a function. Pointers are often close to one another, and now and then at an edge of memory. */
