@@ -23,13 +23,14 @@ function blocksOf(text) {
   }))
 }
 
-/** A folder in which the libraries are installed, with the page's files in it. */
+/** A folder in which the libraries are installed, with the examples and the page's files in it. */
 function projectWith(blocks) {
   const folder = newFolder()
   mkdirSync(join(folder, 'node_modules/@mem'), { recursive: true })
   for (const library of LIBRARIES) {
     symlinkSync(join(root, library), join(folder, 'node_modules/@mem', basename(library)), 'junction')
   }
+  symlinkSync(join(root, 'examples'), join(folder, 'examples'), 'junction')
   for (const { file, code } of blocks) if (file) writeFileSync(join(folder, file), code)
   return folder
 }

@@ -73,13 +73,17 @@ const USES = {
     const answer = machine.run(function* () { return machine.usableSize(machine.malloc(16)) - 9 })`,
   collections: `const map = mem.createMap({ key: 'string', value: 'float64', memory: 4096 }).set('a', 6)
     const answer = map.update('a', (count) => (count ?? 0) + 1)`,
+  wasm: `const program = mem.loadProgram(Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 5, 3, 1, 0, 1))
+    program.memory.setUint8(0, 7)
+    const answer = program.memory.getUint8(0)`,
 }
 
 test.each(LIBRARIES)(
   '%s is installed with only what it depends on, and used from ESM, CJS and TypeScript',
   async (folder) => {
     const name = basename(folder)
-    const project = await projectWith(folder, ...(CORE.includes(folder) ? [] : CORE))
+    const { dependencies = {} } = readJson(root, folder, 'package.json')
+    const project = await projectWith(folder, ...LIBRARIES.filter((other) => `@mem/${basename(other)}` in dependencies))
     const modules = Object.entries({
       mem: `@mem/${name}`,
       ...(USES[name].includes('node.') && { node: `@mem/${name}/node` }),
@@ -151,7 +155,7 @@ test('changeset version bumps one package and its dependants alone', async () =>
   const bumped = PUBLISHED.filter(
     (folder) => readJson(copy, folder, 'package.json').version !== readJson(root, folder, 'package.json').version,
   )
-  expect(bumped).toEqual(['packages/pager', 'packages/harness', 'apps/machine', 'apps/collections'])
+  expect(bumped).toEqual(['packages/pager', 'packages/harness', 'apps/machine', 'apps/collections', 'apps/wasm'])
 })
 
 test('the example counts the distinct lines of a file several times its budget', async () => {

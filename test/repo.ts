@@ -15,6 +15,7 @@ export const LIBRARIES = [
   'packages/harness',
   'apps/machine',
   'apps/collections',
+  'apps/wasm',
 ]
 export const PUBLISHED = [...LIBRARIES, 'apps/cli']
 
