@@ -2,7 +2,7 @@
 import { createPager } from '@mem/pager'
 // @ts-expect-error: it ships no types
 import MemoryPager from 'memory-pager'
-import { benchmark, bestOf, fastest, printTable, printTarget } from '../../../tools/bench/index.ts'
+import { benchmark, bestOf, fastest, printFigure, printTable } from '../../../tools/bench/index.ts'
 
 const SIZE = 4 * 2 ** 20
 const PAGE = 4096
@@ -72,7 +72,7 @@ await benchmark({ randomReads, summing }, (isolated) => {
     ['summing by chunks, per element', chunks],
     ['summing a Float64Array, per element', flat],
   ])
-  printTarget("a read: time ÷ a DataView's", space / view, '≤', 4)
-  printTarget("a read: speed ÷ memory-pager's", peer / space, '≥', 4)
-  printTarget('summing: speed ÷ a flat array', flat / chunks, '≥', 0.8)
+  printFigure("a read: time ÷ a DataView's", space / view)
+  printFigure("a read: speed ÷ memory-pager's", peer / space)
+  printFigure('summing: speed ÷ a flat array', flat / chunks)
 })

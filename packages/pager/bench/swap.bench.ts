@@ -1,7 +1,7 @@
-/** The fault path, on a real file that the system has cached, beside bare `readSync` calls; and the RAM budget. */
-import { createPager, type Space } from '@mem/pager'
+/** The fault path, on a real file that the system has cached, beside bare `readSync` and `writeSync`; and the RAM budget. */
+import { createPager, memorySwap, type Space } from '@mem/pager'
 import { fileSwap } from '@mem/pager/node'
-import { benchmark, bestOf, fastest, printTable, printTarget, QUICK } from '../../../tools/bench/index.ts'
+import { benchmark, bestOf, fastest, printFigure, printTable, QUICK } from '../../../tools/bench/index.ts'
 
 const MB = 2 ** 20
 const PAGE = 4096
@@ -9,35 +9,68 @@ const SIZE = (QUICK ? 8 : 128) * MB
 const PAGES = SIZE / PAGE
 const MEMORY = 4 * MB
 
-type Order = 'scan' | 'random'
-type Way = 'readSync' | 'pager' | 'pager with checksums'
+/** The length of the pager's own longest write, since the system caches a file in pieces as large as its writes. */
+const CLUSTER = 256 * 1024
 
-/** Every page once. A step that is odd and large visits them all, and never two neighbours in a row. */
-function pageAt(order: Order, index: number): number {
-  return order === 'scan' ? index : Math.imul(index, 40_503) & (PAGES - 1)
+type Work = 'scan' | 'clean' | 'dirty'
+type Way = 'bare calls' | 'pager' | 'pager with checksums'
+
+/** The pages of a scan, or seeded random ones. */
+function pagesOf(work: Work): () => number {
+  let state = 0
+  if (work === 'scan') return () => state++ & (PAGES - 1)
+  return () => {
+    state = (Math.imul(state, 1664525) + 1013904223) | 0
+    return state >>> Math.clz32(PAGES - 1)
+  }
 }
 
-function bareReads(order: Order): number {
-  // A file store's `read` is one `readSync`.
+function bareCalls(work: Work): number {
+  // A file store's `read` is one `readSync`, and its `write` one `writeSync`.
   const file = fileSwap({ size: SIZE })
-  const frames = new Uint8Array(MEMORY).fill(1)
-  for (let at = 0; at < SIZE; at += MEMORY) file.write(at, frames)
-  const page = frames.subarray(0, PAGE)
+  const cluster = new Uint8Array(CLUSTER).fill(1)
+  for (let at = 0; at < SIZE; at += CLUSTER) file.write(at, cluster)
+  const [page, next] = [cluster.subarray(0, PAGE), pagesOf(work)]
   return bestOf(PAGES, () => {
-    for (let index = 0; index < PAGES; index++) file.read(pageAt(order, index) * PAGE, page)
+    for (let index = 0; index < PAGES; index++) {
+      file.read(next() * PAGE, page)
+      if (work === 'dirty') file.write(next() * PAGE, page)
+    }
   })
 }
 
-function faults(order: Order, checksums: boolean): number {
-  const space = createPager({ memory: MEMORY, swap: fileSwap({ size: SIZE }), checksums }).createSpace(SIZE)
+/** Nanoseconds per fault. Swap has `slack` times the room that the pages need. */
+function faults(work: Work, checksums: boolean, slack: number): number {
+  const pager = createPager({ memory: MEMORY, swap: fileSwap({ size: slack * SIZE }), checksums })
+  const [space, next] = [pager.createSpace(SIZE), pagesOf(work)]
   space.fill(0, 1, SIZE)
-  return bestOf(PAGES, () => {
-    for (let index = 0; index < PAGES; index++) space.getUint32(pageAt(order, index) * PAGE, true)
-  })
+  let accesses = 0
+  const round = (): void => {
+    for (let index = 0; index < PAGES; index++) {
+      if (work === 'dirty') space.setUint32(next() * PAGE, index, true)
+      else space.getUint32(next() * PAGE, true)
+    }
+    accesses += PAGES
+  }
+  // Until swap is as fragmented as it will get.
+  for (let warmUp = 0; work === 'dirty' && warmUp < 4; warmUp++) round()
+  return (bestOf(PAGES, round) * accesses) / (pager.stats().faults - PAGES)
 }
 
-function perPage(order: Order, way: Way): number {
-  return way === 'readSync' ? bareReads(order) : faults(order, way !== 'pager')
+function perPage(work: Work, way: Way, slack = 4): number {
+  return way === 'bare calls' ? bareCalls(work) : faults(work, way !== 'pager', slack)
+}
+
+/** Microseconds to make a pager and a space of 4 GiB, fault at both its ends, and close. */
+function lifetime(): number {
+  const memory = new Uint8Array(MEMORY)
+  const live = (): void => {
+    const pager = createPager({ memory, swap: memorySwap({ size: 2 ** 32 }) })
+    const space = pager.createSpace(2 ** 32)
+    for (const address of [0, PAGE, 2 ** 32 - PAGE, 2 ** 32 - 2 * PAGE]) space.setUint8(address, 1)
+    pager.close()
+  }
+  return bestOf(1000 * 1000, () => Array.from({ length: 1000 }, live))
 }
 
 function writeAndVerify(space: Space): void {
@@ -59,18 +92,22 @@ function budget(size: number): [number, number] {
   return [(process.resourceUsage().maxRSS * 1024 - before) / MB, (performance.now() - start) / 1000]
 }
 
-await benchmark({ perPage, budget }, (isolated) => {
-  const ways: Way[] = ['readSync', 'pager', 'pager with checksums']
-  const [scan, random] = (['scan', 'random'] as const).map((order) =>
-    fastest(ways, (way) => isolated('perPage', order, way)),
+await benchmark({ perPage, lifetime, budget }, (isolated) => {
+  const ways: Way[] = ['bare calls', 'pager', 'pager with checksums']
+  const [scan, clean, dirty] = (['scan', 'clean', 'dirty'] as const).map((work) =>
+    fastest(ways, (way) => isolated('perPage', work, way)),
   )
   printTable('Nanoseconds per page of 4 KiB', [
     ['work', ...ways],
     ['sequential scan', ...scan],
-    ['random fault on a clean page', ...random],
+    ['random fault, clean victim', ...clean],
+    ['random fault, dirty victim', ...dirty],
   ])
-  printTarget('a scan: speed ÷ one readSync a page', scan[0] / scan[1], '≥', 3)
-  printTarget("a random fault: time ÷ a readSync's", random[1] / random[0], '≤', 1.5)
+  printFigure('a scan: speed ÷ one readSync a page', scan[0] / scan[1])
+  printFigure("a clean fault: time ÷ a readSync's", clean[1] / clean[0])
+  printFigure("a dirty fault: time ÷ a readSync's and a writeSync's", dirty[1] / dirty[0])
+  printFigure('the same, with swap no larger than the space', isolated('perPage', 'dirty', 'pager', 1) / dirty[0])
+  printFigure('a pager made, used for four faults and closed: µs', isolated('lifetime'))
   const [growth, seconds] = isolated('budget', (QUICK ? 80 : 2048) * MB)
-  printTarget(`2 GiB written and verified in 64 MiB (${seconds.toFixed(1)} s): growth, MiB`, growth, '≤', 96)
+  printFigure(`2 GiB written and verified in 64 MiB (${seconds.toFixed(1)} s): growth, MiB`, growth)
 })

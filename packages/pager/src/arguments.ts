@@ -1,5 +1,6 @@
 /** Checks of options and arguments. `call` names the caller in the message. */
 import { PagerError, show } from './errors.ts'
+import type { ElementType, TypedArray } from './paged-array.ts'
 import type { SwapStore } from './store.ts'
 
 type Kind = 'number' | 'string' | 'boolean' | 'function' | 'object' | 'any'
@@ -10,13 +11,13 @@ export function refuse(call: string, problem: string): never {
 
 /** Refuses an option that `kinds` does not list, or that is of another type. An undefined option is no option. */
 export function checkOptions(call: string, options: object, kinds: Record<string, Kind>): void {
-  const names = Object.keys(kinds).join(', ')
+  const names = (): string => Object.keys(kinds).join(', ')
   if (typeof options !== 'object' || options === null) {
-    refuse(call, `the options must be an object { ${names} }, not ${show(options)}`)
+    refuse(call, `the options must be an object { ${names()} }, not ${show(options)}`)
   }
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined) continue
-    if (!Object.hasOwn(kinds, name)) refuse(call, `there is no option ${show(name)}; there are ${names}`)
+    if (!Object.hasOwn(kinds, name)) refuse(call, `there is no option ${show(name)}; there are ${names()}`)
     const kind = kinds[name]
     if (kind !== 'any' && (typeof value !== kind || value === null)) {
       refuse(call, `${name} must be ${kind === 'object' ? 'an' : 'a'} ${kind}, not ${show(value)}`)
@@ -43,6 +44,14 @@ export function checkStore(call: string, name: string, store: SwapStore): void {
     refuse(call, `${name} must be a store with read, write and close, such as memorySwap({ size }), not ${show(store)}`)
   }
   checkWhole(call, `the size of ${name}`, store.size, 0)
+}
+
+const ELEMENT_TYPES = /^(Int(8|16|32)|Uint(8|16|32)|Float(32|64)|Big(Int|Uint)64)Array$/
+
+export function checkElementType(call: string, type: ElementType<TypedArray>): void {
+  if (typeof type === 'function' && ELEMENT_TYPES.test(type.name)) return
+  const kinds = 'Int8Array to BigUint64Array, Float32Array or Float64Array'
+  throw new PagerError('INVALID_ARGUMENT', `${call}: the type must be one of ${kinds}, not ${show(type)}`)
 }
 
 /** Any other view is taken by its bytes, since `set` would convert its elements one by one. */

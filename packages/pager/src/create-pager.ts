@@ -1,26 +1,37 @@
 import { checkOptions, checkStore, checkWhole, refuse } from './arguments.ts'
-import { Mapping } from './backing/mapping.ts'
 import { Swap } from './backing/swap.ts'
 import { check } from './check.ts'
 import { PagerError } from './errors.ts'
 import { Frames } from './frames.ts'
 import { Monitor } from './monitor.ts'
-import { MAX_SPACE, type PagerOptions, settle } from './options.ts'
+import type { PagerOptions } from './options.ts'
+import type { PageTable } from './page-table.ts'
 import type { Pager, PagerStats, SwapExtent } from './pager.ts'
 import { placements } from './placements/index.ts'
-import type { Parts } from './placements/placement.ts'
-import type { Host } from './spaces/faults.ts'
+import { settingsOf } from './settings.ts'
+import { MAX_SPACE } from './space.ts'
+import { AddressSpace, type Host } from './spaces/address-space.ts'
 import { FileSpace } from './spaces/file-space.ts'
 import { FixedPages } from './spaces/fixed-pages.ts'
 import { PagedSpace } from './spaces/paged-space.ts'
 
-/** Makes a pager. Options that cannot work throw a `PagerError` that says why, and leave the store open. */
+/**
+ * Makes a pager. Options that cannot work throw a `PagerError` that says why, and leave the store open.
+ *
+ * @example
+ * const pager = createPager({ memory: 64 << 20, swap: fileSwap({ size: 8 * 2 ** 30 }) })
+ * const space = pager.createSpace(4 * 2 ** 30)
+ * space.setFloat64(3e9, 1.5, true)
+ * pager.close()
+ */
 export function createPager(options: PagerOptions): Pager {
-  const settings = settle(options)
+  const settings = settingsOf(options)
   const monitor = new Monitor(options)
   const frames = new Frames(settings, monitor)
-  const parts: Parts = { settings, monitor, frames, swap: new Swap(settings, frames, monitor), tables: new Map() }
-  const host: Host = { ...parts, placement: new placements[settings.placement](parts), spareIds: [] }
+  const swap = new Swap(settings, frames, monitor)
+  const tables = new Map<number, PageTable>()
+  const placement = new placements[settings.placement]({ settings, monitor, frames, swap, tables })
+  const host: Host = { settings, monitor, frames, swap, tables, placement, spareIds: [], closers: new Map() }
   const fixed = new FixedPages(settings.fixed, settings.pageSize)
   let closed = false
 
@@ -35,8 +46,7 @@ export function createPager(options: PagerOptions): Pager {
       checkOpen()
       checkWhole('createSpace', 'the size', size, 0, MAX_SPACE)
       checkOptions('createSpace', options, { owner: 'number', strict: 'boolean', onInvalidate: 'function' })
-      const { owner = 0, strict = false, onInvalidate } = options
-      return new PagedSpace(host, { size, owner, strict, backing: host.swap, fixed, onInvalidate })
+      return new PagedSpace(new AddressSpace(host, size, swap, fixed, options))
     },
 
     map(store, options = {}) {
@@ -45,16 +55,15 @@ export function createPager(options: PagerOptions): Pager {
       checkWhole('map', 'the size', store.size, 0, MAX_SPACE)
       checkOptions('map', options, { writable: 'boolean', owner: 'number' })
       if (settings.placement !== 'any') refuse('map', 'a file can be mapped only under the placement "any"')
-      const { writable = false, owner = 0 } = options
-      return new FileSpace(host, new Mapping(store, settings, frames, monitor), owner, writable)
+      return new FileSpace(host, store, options)
     },
 
     activate(space) {
       checkOpen()
-      if (!(space instanceof PagedSpace) || host.tables.get(space.table.id) !== space.table) {
+      if (!(space instanceof PagedSpace) || !host.closers.has(space.state.table)) {
         throw new PagerError('INVALID_ARGUMENT', 'activate: that is not a live space of this pager')
       }
-      monitor.exclusively(() => host.placement.activate(space.table))
+      monitor.exclusively(() => placement.activate(space.state.table))
     },
 
     stats: () => statsOf(host),
@@ -82,23 +91,24 @@ function statsOf({ monitor, frames, swap, placement }: Host): PagerStats {
     writes,
     frames: frames.count,
     slots: swap.slots.count,
-    residentPages: frames.count - frames.free.size,
+    residentPages: frames.resident,
     usedSlots: swap.slots.layout.used,
     heldPages: placement.held,
     pinnedPages: frames.pinned,
   }
 }
 
-function extentsOf({ tables, swap, frames: { pageSize } }: Host): SwapExtent[] {
+function extentsOf({ tables, swap, frames }: Host): SwapExtent[] {
+  const { pageSize } = frames
   const owners = new Map<number, number>()
-  for (const table of tables.values()) table.visit((page) => owners.set(table.slotOf(page), table.owner))
+  for (const table of tables.values()) table.visit((page) => owners.set(frames.slotOfPage(table, page), table.owner))
   return swap.slots.layout.runs().map(({ first, count }) => {
     return { offset: first * pageSize, size: count * pageSize, owner: owners.get(first) as number }
   })
 }
 
 /** Takes every step, and then throws the first error. */
-function closeAll({ tables, settings }: Host): void {
+function closeAll({ closers, settings }: Host): void {
   const errors: unknown[] = []
   const attempt = (step: () => void): void => {
     try {
@@ -107,10 +117,7 @@ function closeAll({ tables, settings }: Host): void {
       errors.push(error)
     }
   }
-  for (const space of [...tables.values()].map(({ cache }) => cache as PagedSpace)) {
-    attempt(() => space.dispose())
-    if (space instanceof FileSpace) attempt(() => space.abandon())
-  }
+  for (const close of closers.values()) attempt(close)
   attempt(() => settings.swap?.close())
   if (errors.length > 0) throw errors[0]
 }

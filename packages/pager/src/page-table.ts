@@ -1,34 +1,32 @@
 /**
- * Where each page of one space is. Leaves of 128 entries exist only while one of their entries says something.
+ * Where each page of one space is. A page is in one of these states:
  *
- *   ┌───────────────────┬──────────┬─────┬────────────────────┐
- *   │ frame + 1 │ flags │ slot + 1 │ …   │ words that are not 0│
- *   └───────────────────┴──────────┴─────┴────────────────────┘
- *   0                   1          2     256
+ *   state     entry       frame     slot               held
+ *   ───────────────────────────────────────────────────────────────────────────
+ *   blank     0           none      none               if committed
+ *   zeroed    frame + 1   clean     none               if committed, pinned, or once written
+ *   dirty     frame + 1   dirty     none, or outdated  yes
+ *   clean     frame + 1   clean     up to date         yes
+ *   swapped   -slot - 1   none      up to date         yes
  *
- * A page with neither a frame nor a slot holds zeros or, in a mapped space, what the file holds.
+ *   blank ⇄ zeroed ⇄ dirty ⇄ clean ⇄ swapped        and `discard` takes any of them to blank
+ *
+ *   →  a fault, a write, a write-back, an eviction
+ *   ←  an eviction, a write-back that finds only zeros, a write or the loss of the slot, a fault
+ *
+ * A held page counts against the pager's capacity. While a page has a frame, its slot and whether it is held are
+ * kept with the frame. A page of a mapped file never has a slot: with no frame it is in the file, and it is held only
+ * while it is pinned.
  */
 import type { Backing } from './backing/backing.ts'
+import { PageMap } from './page-map.ts'
+import { Steps } from './steps.ts'
 
 /** No frame, slot, page or owner. */
 export const NONE = -1
 
-/** The page counts against the pager's capacity: it was written, pinned or committed. */
-export const HELD = 1
-/** The page stays held until it is discarded, even if it holds only zeros. */
-export const COMMITTED = 2
-
-const FLAG_BITS = 2
-const FLAGS = HELD | COMMITTED
-const LEAF_BITS = 7
-const LEAF_PAGES = 1 << LEAF_BITS
-const PLACE = 0
-const SLOT = 1
-const COUNT = 2 * LEAF_PAGES
 /** The most pages of a space: 1 TiB of 512 bytes. */
 const MAX_PAGES = 2 ** 31
-
-const EMPTY_LEAF = new Int32Array(COUNT + 1)
 
 /** Pages from `first` up to `end` that leave memory, and return, together. */
 export interface Block {
@@ -37,20 +35,20 @@ export interface Block {
 }
 
 export class PageTable {
+  /** 1 for a page that stays held until it is discarded, even if it holds only zeros. */
+  readonly committed = new Steps(0)
   /** The block of each page that is in one. */
   blocks: Map<number, Block> | undefined = undefined
-  private readonly leaves = new Map<number, Int32Array>()
-  /** A fault asks many things of one page, so the last leaf is kept at hand. */
-  private lastIndex = NONE
-  private lastLeaf: Int32Array = EMPTY_LEAF
+  private readonly entries = new PageMap()
 
   constructor(
     /** No two live tables of a pager have the same. */
     readonly id: number,
     readonly owner: number,
     readonly backing: Backing,
-    /** Told when a page leaves its frame, or is clean again. */
-    readonly cache: { forget(page: number): void },
+    /** The two that remember a page's frame: the space's own accessors, and a client of `translate`. */
+    readonly tlb: { forget(page: number): void },
+    readonly onInvalidate: ((page: number) => void) | undefined,
   ) {}
 
   /** A number for `page` that no page of another space has. */
@@ -59,72 +57,46 @@ export class PageTable {
   }
 
   frameOf(page: number): number {
-    return (this.get(page, PLACE) >> FLAG_BITS) - 1
+    return Math.max(NONE, this.entries.get(page) - 1)
   }
 
+  /** The slot of a page that is swapped. */
   slotOf(page: number): number {
-    return this.get(page, SLOT) - 1
+    return Math.max(NONE, ~this.entries.get(page))
   }
 
-  flagsOf(page: number): number {
-    return this.get(page, PLACE) & FLAGS
+  isCommitted(page: number): boolean {
+    return this.committed.at(page) === 1
+  }
+
+  /** Whether a page that has no frame holds only zeros. */
+  isBlank(page: number): boolean {
+    return this.backing.takesRoom && this.entries.get(page) === 0
   }
 
   setFrame(page: number, frame: number): void {
-    this.set(page, PLACE, ((frame + 1) << FLAG_BITS) | this.flagsOf(page))
+    this.entries.set(page, frame + 1)
   }
 
+  /** Makes a page swapped or, with no slot, blank. */
   setSlot(page: number, slot: number): void {
-    this.set(page, SLOT, slot + 1)
+    this.entries.set(page, ~slot)
   }
 
-  setFlags(page: number, flags: number): void {
-    this.set(page, PLACE, (this.get(page, PLACE) & ~FLAGS) | flags)
-  }
-
-  /** Visits in order the pages from `first` up to `end` that have an entry. A vast, empty range costs nothing. */
+  /** Visits in order the pages from `first` up to `end` that have a frame or a slot. */
   visit(visit: (page: number) => void, first = 0, end = MAX_PAGES): void {
-    const [low, high] = [Math.floor(first / LEAF_PAGES), Math.ceil(end / LEAF_PAGES)]
-    const visitLeaf = (index: number): void => {
-      const stop = Math.min(end, (index + 1) * LEAF_PAGES)
-      for (let page = Math.max(first, index * LEAF_PAGES); page < stop; page++) {
-        if (this.get(page, PLACE) !== 0) visit(page)
-      }
-    }
-    if (high - low <= this.leaves.size) {
-      for (let index = low; index < high; index++) if (this.leaves.has(index)) visitLeaf(index)
-    } else {
-      const indexes = [...this.leaves.keys()].filter((index) => index >= low && index < high)
-      for (const index of indexes.sort((a, b) => a - b)) visitLeaf(index)
-    }
+    this.entries.visit(visit, first, end)
   }
 
-  private get(page: number, field: number): number {
-    return this.leafOf(page)[2 * (page & (LEAF_PAGES - 1)) + field]
-  }
-
-  private set(page: number, field: number, value: number): void {
-    let leaf = this.leafOf(page)
-    if (leaf === EMPTY_LEAF) {
-      if (value === 0) return
-      leaf = this.lastLeaf = new Int32Array(COUNT + 1)
-      this.leaves.set(this.lastIndex, leaf)
+  /** The pages that have a frame or a slot, or are committed, in order. */
+  pagesInUse(): number[] {
+    const pages: number[] = []
+    for (let first = 0; first < MAX_PAGES; ) {
+      const end = this.committed.endOf(first, MAX_PAGES)
+      if (this.isCommitted(first)) for (let page = first; page < end; page++) pages.push(page)
+      else this.visit((page) => pages.push(page), first, end)
+      first = end
     }
-    const at = 2 * (page & (LEAF_PAGES - 1)) + field
-    leaf[COUNT] += (value === 0 ? 0 : 1) - (leaf[at] === 0 ? 0 : 1)
-    leaf[at] = value
-    if (leaf[COUNT] === 0) {
-      this.leaves.delete(this.lastIndex)
-      this.lastLeaf = EMPTY_LEAF
-    }
-  }
-
-  private leafOf(page: number): Int32Array {
-    const index = page >>> LEAF_BITS
-    if (index !== this.lastIndex) {
-      this.lastIndex = index
-      this.lastLeaf = this.leaves.get(index) ?? EMPTY_LEAF
-    }
-    return this.lastLeaf
+    return pages
   }
 }

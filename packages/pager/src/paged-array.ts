@@ -1,4 +1,4 @@
-import type { Access } from './space.ts'
+export type Access = 'read-only' | 'read-write'
 
 export type TypedArray =
   | Int8Array
@@ -20,7 +20,7 @@ export interface ElementType<T extends TypedArray> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): TypedArray
 }
 
-/** Elements in a space, in the host's byte order, as those of a typed array are. */
+/** Elements in a space, in the host's byte order. Assigning to `array[index]` throws a `TypeError`: use `set`. */
 export interface PagedArray<T extends TypedArray> {
   readonly address: number
   readonly length: number

@@ -1,7 +1,9 @@
-import type { ElementType, PagedArray, TypedArray } from './paged-array.ts'
+import type { Access, ElementType, PagedArray, TypedArray } from './paged-array.ts'
 
-export type Access = 'read-only' | 'read-write'
+export type { Access }
 export type Protection = Access | 'none'
+
+export const MAX_SPACE = 2 ** 40
 
 /**
  * Bytes behind addresses: `DataView`'s getters and setters, and four calls for ranges. Untouched bytes read as 0.
@@ -72,8 +74,13 @@ export interface Space {
 
 /** A space whose pages are those of a file. Its `discard` writes zeros, and its `dispose` flushes first. */
 export interface MappedSpace extends Space {
-  /** Writes every changed page to the file, and returns when the disk has them. */
+  /**
+   * Writes every changed page to the file, and returns when the disk has every write that was ever made. If it
+   * throws, it can be called again; but once the system may have lost a page that has left memory, it always throws.
+   */
   flush(): void
+  /** Sets the length of a writable file, and so of the space. New bytes read as 0. */
+  resize(byteLength: number): void
 }
 
 /** A page that stays in its frame. Its arrays must not be used after `unpin`: they would show another page. */

@@ -15,6 +15,8 @@ export interface SwapStore {
 
 /** Bytes that exist already, for `pager.map`. The pager reads any of them. */
 export interface MappableStore extends SwapStore {
-  /** Returns once all that was written would survive a crash. */
+  /** Returns once all that was written would survive a crash. If it throws, writes since the last may be lost. */
   flush?(): void
+  /** Sets `size`. New bytes read as 0. Without it, the space cannot be resized. */
+  resize?(size: number): void
 }

@@ -161,6 +161,81 @@ describe('a mapped file', () => {
     expect([reader.getUint32(8), reader.getUint32(2 ** 32 + 8)]).toEqual([0, 7])
   })
 
+  test('is created, appended to, trimmed and opened again', () => {
+    const [path, pager] = [join(newFolder(), 'log'), small(3, 0)]
+    const log = mapFile(pager, path, { create: true })
+    for (let end = 0; end < CONTENTS.length; end += 100) {
+      log.resize(end + 100)
+      expect(bytesAt(log, end, 100).some(Boolean)).toBe(false)
+      log.write(end, CONTENTS.subarray(end, end + 100))
+    }
+    log.resize(CONTENTS.length)
+    log.dispose()
+    expect(fs.readFileSync(path).equals(CONTENTS)).toBe(true)
+    const lengths = [10, 9000].map((size) => {
+      const again = mapFile(pager, path, { create: true, size })
+      expect(bytesAt(again, 0, CONTENTS.length).equals(CONTENTS)).toBe(true)
+      again.dispose()
+      return fs.statSync(path).size
+    })
+    expect(lengths).toEqual([CONTENTS.length, 9000])
+  })
+
+  test.each([2, 16])('with %i frames, has zeros where it shrank and grew again', (frames) => {
+    const [path, pager] = [newFile(), small(frames, 0, { readAhead: 8 })]
+    const space = mapFile(pager, path, { writable: true })
+    const array = space.array(Uint8Array)
+    bytesAt(space, 0, 9 * PAGE)
+    space.setUint8(9 * PAGE, 1)
+    space.resize(8 * PAGE + 5)
+    expect(() => space.getUint8(8 * PAGE + 5)).toThrow(RangeError)
+    expect(() => array.subarray(9 * PAGE).forEachChunk(() => {})).toThrow(RangeError)
+    space.resize(CONTENTS.length)
+    const expected = Buffer.from(CONTENTS).fill(0, 8 * PAGE + 5)
+    expect(bytesAt(space, 0, space.byteLength).equals(expected)).toBe(true)
+    space.flush()
+    expect(fs.readFileSync(path).equals(expected)).toBe(true)
+    pager.check()
+  })
+
+  test('is not resized when it is read-only, a lost page is pinned, or the length is wrong', () => {
+    const [path, pager] = [newFile(), small(3, 0)]
+    expect(thrown(() => mapFile(pager, path).resize(0)).code).toBe('PROTECTED')
+    expect(thrown(() => mapFile(pager, path, { size: 9000 })).message).toContain('only a writable file')
+    const space = mapFile(pager, path, { writable: true })
+    for (const length of [-1, 0.5, '8', 2 ** 41]) expect(() => space.resize(length)).toThrow(RangeError)
+    space.pin(PAGE)
+    expect(thrown(() => space.resize(PAGE + 1)).code).toBe('PINNED')
+    expect([space.byteLength, fs.statSync(path).size]).toEqual([CONTENTS.length, CONTENTS.length])
+  })
+
+  test('is mapped for writing once at a time, by any name and in any pager', () => {
+    const [path, pager] = [newFile(), small(2, 0)]
+    fs.linkSync(path, `${path}.link`)
+    const first = mapFile(pager, path, { writable: true })
+    for (const other of [pager, small(2, 0)]) {
+      for (const name of [path, `${path}.link`]) {
+        expect(thrown(() => mapFile(other, name, { writable: true })).message).toContain('mapped for writing already')
+      }
+    }
+    first.setUint8(0, 9)
+    first.flush()
+    expect(mapFile(pager, path).getUint8(0)).toBe(9)
+    first.dispose()
+    expect(mapFile(pager, path, { writable: true }).getUint8(0)).toBe(9)
+  })
+
+  test('that another program has cut short does not grow again', () => {
+    const [path, pager] = [newFile(), small(2, 0)]
+    const space = mapFile(pager, path, { writable: true })
+    space.setUint8(CONTENTS.length - 1, 9)
+    fs.truncateSync(path, PAGE)
+    for (const call of [() => space.flush(), () => space.resize(1e5), () => bytesAt(space, 0, 4 * PAGE), pager.close]) {
+      expect(thrown(call)).toMatchObject({ code: 'IO', message: expect.stringMatching(/cut it|ends early/) })
+    }
+    expect(fs.statSync(path).size).toBe(PAGE)
+  })
+
   test('that is missing, is a folder, or is cut short meanwhile is an error', () => {
     const [path, pager] = [newFile(), small(2, 0)]
     expect(thrown(() => mapFile(pager, `${path}s`)).message).toContain('ENOENT')

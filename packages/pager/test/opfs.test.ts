@@ -20,8 +20,8 @@ async function workerIn(page) {
   return (work, ...args) => worker.evaluate(ask, `(${work})(${args})`)
 }
 
-async function start(salt, pages) {
-  self.pager = mem.createPager({ memory: 8 * 4096, swap: await mem.opfsSwap({ size: 2 ** 26 }) })
+async function start(salt, pages, memory = 8 * 4096) {
+  self.pager = mem.createPager({ memory, swap: await mem.opfsSwap({ size: 2 ** 26 }) })
   self.space = pager.createSpace(2 ** 26)
   self.painted = 0
   for (; painted < pages; painted++) space.fill(painted * 4096, 1 + ((painted + salt) % 255), 4096)
@@ -29,11 +29,9 @@ async function start(salt, pages) {
 }
 
 async function wrongPages(salt) {
-  const byte = new Uint8Array(1)
   let wrong = 0
   for (let page = 0; page < painted; page++) {
-    space.peek(page * 4096 + 99, byte)
-    if (byte[0] !== 1 + ((page + salt) % 255)) wrong++
+    if (space.getUint8(page * 4096 + 99) !== 1 + ((page + salt) % 255)) wrong++
   }
   return wrong
 }
@@ -76,6 +74,12 @@ describe.skipIf(!browserOptions)('in Chromium', () => {
     await expect
       .poll(() => first.call(reopen).then(() => first.call(countFiles)), { timeout: 20_000 })
       .toBeLessThanOrEqual(0)
+  })
+
+  test('frames may lie in a resizable buffer', async () => {
+    const { call } = await newTab(await browser.newContext())
+    expect(await call(start, 1, 50, 'new ArrayBuffer(8 * 4096, { maxByteLength: 2 ** 20 })')).toBe(true)
+    expect(await call(wrongPages, 1)).toBe(0)
   })
 
   test('at the quota, it is out of space, and no page is lost', async () => {

@@ -94,6 +94,17 @@ test('with memory and swap full, a new page is refused, a committed one is not, 
   expect([space.getUint8(0), space.getUint8(9 * PAGE)]).toEqual([0, 1])
 })
 
+test('commit and discard take no time for blank pages, however many', () => {
+  const pager = open({ memory: PAGE, pageSize: PAGE, swap: memorySwap({ size: 2 ** 39 }) })
+  const space = pager.createSpace(2 ** 40, { strict: true })
+  expect([space.commit(0, 2 ** 40), space.commit(2 ** 38, 2 ** 39)]).toEqual([false, true])
+  space.setUint8(2 ** 39, 1)
+  space.discard(0, 2 ** 39)
+  expect([pager.stats().heldPages, space.getUint8(2 ** 39)]).toEqual([2 ** 29, 1])
+  expect(thrown(() => space.getUint8(2 ** 39 - 1)).code).toBe('UNMAPPED')
+  pager.check()
+})
+
 test('protection holds for pages that were in use, and a refused range changes nothing', () => {
   const space = small(4, 4).createSpace(4 * PAGE)
   paint(space, 4)
@@ -156,6 +167,15 @@ describe('a paged array', () => {
     for (const chunk of array.subarray(55, 700).chunks('read-only')) part.push(...chunk)
     expect(part).toEqual([...flat.subarray(55, 700)])
     expect(() => array.get(1000)).toThrow(RangeError)
+  })
+
+  test('refuses an assignment to an index, in sloppy code too, and takes other properties', () => {
+    const array = small(2, 8).createSpace(PAGE).array(Uint8Array).subarray(1)
+    for (const index of [3, -1, 1.5, 1e6]) {
+      expect(() => new Function('array', `array[${index}] = 5`)(array)).toThrow(`write array.set(${index}, value)`)
+    }
+    array.label = 'mine'
+    expect([array.get(3), array[3], array.label, array instanceof Object]).toEqual([0, undefined, 'mine', true])
   })
 
   test('unpins its chunk when a loop ends early', () => {

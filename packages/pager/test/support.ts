@@ -10,9 +10,11 @@ export function open(options) {
   return pager
 }
 
-/** A pager with just so many frames and slots, of 512 bytes. */
+/** A pager with just so many frames and slots, of 512 bytes. Its frames are its `memory`. */
 export function small(frames, slots, options = {}) {
-  return open({ memory: frames * PAGE, pageSize: PAGE, swap: memorySwap({ size: slots * PAGE }), ...options })
+  const memory = new Uint8Array(frames * PAGE)
+  const pager = open({ memory, pageSize: PAGE, swap: memorySwap({ size: slots * PAGE }), ...options })
+  return Object.assign(pager, { memory })
 }
 
 export function thrown(call) {

@@ -11,8 +11,25 @@ export function runWorkload(pager, { seed, steps, pages, placement = 'any', reco
   const random = randomBelow(seed)
   const size = pages * PAGE
   const { frames, slots } = pager.stats()
-  const create = (owner) => ({ space: pager.createSpace(size, { owner }), model: Buffer.alloc(size), held: new Set() })
   const tenants = range(0, 3).map(create)
+
+  /** `translated` is a client's own TLB. A hook may not throw, so what it finds wrong is kept in `wrong`. */
+  function create(owner) {
+    const [translated, wrong] = [new Map(), []]
+    const onInvalidate = (page) => translated.delete(page) || wrong.push(page)
+    const space = pager.createSpace(size, { owner, onInvalidate })
+    return { space, model: Buffer.alloc(size), held: new Set(), translated, wrong }
+  }
+
+  /** Reads through every translation that has not ended, and writes through those that allow it. */
+  function useTranslations({ model, translated, wrong }) {
+    assert.deepEqual(wrong, [], 'a page that was not translated was invalidated')
+    for (const [page, { at, writes }] of translated) {
+      const offset = random(PAGE)
+      assert.equal(pager.memory[at + offset], model[page * PAGE + offset], `page ${page} has a stale translation`)
+      if (writes) pager.memory[at + offset] = model[page * PAGE + offset] = random(256)
+    }
+  }
 
   function retried(call, afterFailure = () => {}) {
     try {
@@ -92,6 +109,13 @@ export function runWorkload(pager, { seed, steps, pages, placement = 'any', reco
       pinned.bytes[address % PAGE] = tenant.model[address] = random(256)
       pinned.unpin()
     },
+    translate(tenant, address) {
+      const writes = random(2) === 0
+      if (writes && !commit(tenant, address, 1)) return
+      const at = retried(() => tenant.space.translate(address, writes ? 'read-write' : 'read-only'))
+      if (at < 0) assert.ok(!writes && tenant.model[address] === 0)
+      else tenant.translated.set(Math.floor(address / PAGE), { at: at - (address % PAGE), writes })
+    },
     discard({ space, model, held }, address) {
       const first = Math.floor(address / PAGE)
       const count = Math.min(pages - first, 1 + random(3))
@@ -104,15 +128,17 @@ export function runWorkload(pager, { seed, steps, pages, placement = 'any', reco
     renew(tenant) {
       if (random(4) > 0) return
       tenant.space.dispose()
+      assert.equal(tenant.translated.size, 0)
       tenants[tenants.indexOf(tenant)] = create(random(9))
     },
   }
 
-  const choices = [...Object.values(calls), calls.write, calls.write, calls.read]
+  const choices = [...Object.values(calls), calls.write, calls.write, calls.read, calls.translate]
   for (let step = 0; step < steps; step++) {
     const address = random(size)
     const length = 1 + random(Math.min(size - address, random(4) ? 2 * PAGE : size))
     choices[random(choices.length)](tenants[random(3)], address, length)
+    tenants.forEach(useTranslations)
     pager.check()
   }
   for (const tenant of tenants) verify(tenant)

@@ -1,21 +1,27 @@
 /**
  * Swap as the backing of spaces: gives slots to pages.
  *
- * A page keeps its slot when it comes back, so that it can leave again unwritten while it is clean, and so that
- * pages that were written in order stay in order. When swap is full, such slots are taken away.
+ * A page keeps its slot when it comes back, so that it can leave again unwritten while it is clean. When swap is
+ * full, such slots are taken away. Dirty pages are written in batches, and move to slots that are neighbours.
  */
+import { SwapError } from '../errors.ts'
 import type { Frames } from '../frames.ts'
 import type { Monitor } from '../monitor.ts'
 import type { Settings } from '../options.ts'
 import { NONE, type PageTable } from '../page-table.ts'
 import type { Backing, Buffers } from './backing.ts'
+import { Batches } from './batches.ts'
 import { SlotStore } from './slot-store.ts'
-import { Streams } from './streams.ts'
 
 export class Swap implements Backing {
   readonly takesRoom = true
   readonly slots: SlotStore
-  private readonly streams: Streams
+  /**
+   * Set when the disk or the quota fills before the store's size is reached. Until it is cleared, swap is taken to
+   * end with the last slot that was ever written, so every page that has a place can still be read.
+   */
+  shortage: SwapError | undefined = undefined
+  private readonly batches: Batches
 
   constructor(
     settings: Settings,
@@ -23,39 +29,25 @@ export class Swap implements Backing {
     private readonly monitor: Monitor,
   ) {
     this.slots = new SlotStore(settings, frames, monitor)
-    this.streams = new Streams(settings.writeCluster)
+    this.batches = new Batches(settings, frames)
   }
 
-  isBlank(table: PageTable, page: number): boolean {
-    return table.slotOf(page) === NONE
-  }
-
-  fetch(table: PageTable, page: number, into: Buffers, at: number): void {
-    this.slots.read(table.slotOf(page), into, at)
+  fetch(_page: number, slot: number, into: Buffers, at: number): void {
+    this.slots.read(slot, into, at)
   }
 
   clean(frame: number): boolean {
     if (this.cleanIfZero(frame)) return true
-    const { frames, streams } = this
-    const table = frames.tableOf(frame)
-    const page = frames.pages[frame]
-    const slot = frames.slotted.has(frame) ? table.slotOf(page) : this.findSlot()
-    if (slot === NONE) return false
-    const stream = streams.at(table.keyOf(page))
-    const run = [frame]
-    const most = streams.appetite(stream)
-    while (run.length < most && this.canFollow(table, page + run.length, slot + run.length)) {
-      run.push(table.frameOf(page + run.length))
-    }
-    this.writeRun(slot, run, false)
-    streams.record(stream, table.keyOf(page), run.length)
-    return true
+    const mayGrow = this.shortage === undefined
+    const written = mayGrow ? this.writeBatch(this.batches.choose(frame)) : 0
+    this.batches.record(Math.max(1, written))
+    return written > 0 || this.writeAlone(frame, mayGrow)
   }
 
   /** Makes all these frames clean, with one extent for those that have no slot. False if there is no such room. */
   cleanTogether(block: readonly number[]): boolean {
     const { frames } = this
-    const dirty = block.filter((frame) => frames.dirty[frame] && !this.cleanIfZero(frame))
+    const dirty = block.filter((frame) => frames.dirty.has(frame) && !this.cleanIfZero(frame))
     const homeless = dirty.filter((frame) => !frames.slotted.has(frame))
     if (homeless.length > 0) {
       const first = this.slots.layout.find(homeless.length)
@@ -63,76 +55,110 @@ export class Swap implements Backing {
       // Frames that are neighbours are written where they lie.
       for (let start = 0, end = 1; start < homeless.length; start = end++) {
         while (homeless[end] === homeless[end - 1] + 1) end++
-        this.writeRun(first + start, homeless.slice(start, end), start > 0)
+        if (!this.writeIfRoom(first + start, homeless.slice(start, end), start > 0)) return false
       }
     }
-    for (const frame of dirty) if (frames.dirty[frame]) this.clean(frame)
+    for (const frame of dirty) if (frames.dirty.has(frame)) this.clean(frame)
     return true
   }
 
-  /** With swap full: the page in `frame` takes the slot of `page`, and the frame takes its bytes. */
+  /** With swap full: the page in `frame` takes the slot of `page`, which is left blank, and the frame its bytes. */
   exchange(frame: number, table: PageTable, page: number): void {
     const slot = table.slotOf(page)
     this.slots.trade(slot, frame)
-    this.release(table, page)
+    this.slots.release(slot)
+    table.setSlot(page, NONE)
     this.assign(frame, slot, false)
   }
 
-  /** Frees the slot of `page`, if it has one. */
-  release(table: PageTable, page: number): void {
-    const slot = table.slotOf(page)
+  /** Frees the slot of the page in `frame`, if it has one. */
+  release(frame: number): void {
+    const slot = this.frames.slotOf(frame)
     if (slot === NONE) return
-    const frame = table.frameOf(page)
-    if (frame !== NONE) this.frames.slotted.remove(frame)
-    table.setSlot(page, NONE)
+    this.frames.setSlot(frame, NONE)
     this.slots.release(slot)
   }
 
   private cleanIfZero(frame: number): boolean {
-    const { frames } = this
-    if (!frames.isZero(frame)) return false
-    this.release(frames.tableOf(frame), frames.pages[frame])
-    frames.markClean(frame)
+    if (!this.frames.isZero(frame)) return false
+    this.release(frame)
+    this.frames.markClean(frame)
     this.monitor.zeroEvictions++
     return true
   }
 
-  /** A free slot or, failing that, one that is taken from a page that is in memory. */
-  private findSlot(): number {
-    const { frames, slots } = this
-    if (slots.layout.used === slots.count && frames.slotted.size > 0) {
-      const frame = frames.slotted.oldest()
-      this.release(frames.tableOf(frame), frames.pages[frame])
-      frames.dirty[frame] = 1
+  /** Writes as much of a batch as finds slots side by side, and returns how much: 0 if that is not two pages. */
+  private writeBatch(batch: number[]): number {
+    if (batch.length === 1) return 0
+    let first = this.frames.slotOf(batch[0])
+    if (first === NONE) first = this.slots.layout.find(1)
+    let count = 0
+    while (first !== NONE && count < batch.length && this.fits(batch[count], first + count)) count++
+    if (2 * count <= batch.length) {
+      const run = this.slots.findRun(batch.length)
+      if (run.count > count) ({ first, count } = run)
     }
-    return slots.layout.find(1)
+    if (count < 2) return 0
+    batch.length = count
+    return this.writeIfRoom(first, batch, false) ? count : 0
   }
 
-  /** Whether `page` needs writing, and can go to `slot`. */
-  private canFollow(table: PageTable, page: number, slot: number): boolean {
-    const { frames } = this
-    const frame = table.frameOf(page)
-    if (frame === NONE || !frames.dirty[frame] || frames.pins[frame] > 0) return false
-    const fits = frames.slotted.has(frame) ? table.slotOf(page) === slot : this.slots.layout.isFree(slot)
-    return fits && !frames.isZero(frame)
+  private fits(frame: number, slot: number): boolean {
+    const own = this.frames.slotOf(frame)
+    return own === NONE ? this.slots.layout.isFree(slot) : own === slot
+  }
+
+  /** Writes a frame to its own slot, to a free one, or to one that is taken from a page that is in memory. */
+  private writeAlone(frame: number, mayGrow: boolean): boolean {
+    const { frames, slots } = this
+    let slot = frames.slotOf(frame)
+    if (slot === NONE) slot = slots.layout.find(1)
+    if (slot >= slots.end) {
+      if (mayGrow && this.writeIfRoom(slot, [frame], false)) return true
+      slot = NONE
+    }
+    if (slot === NONE) {
+      const donor = frames.slotted.oldest()
+      if (donor === NONE) return false
+      slot = frames.slotOf(donor)
+      this.release(donor)
+      frames.markDirty(donor)
+    }
+    this.write(slot, [frame], false)
+    return true
+  }
+
+  private writeIfRoom(first: number, batch: readonly number[], joined: boolean): boolean {
+    try {
+      this.write(first, batch, joined)
+      return true
+    } catch (error) {
+      if (!(error instanceof SwapError && error.code === 'FULL')) throw error
+      this.shortage = error
+      return false
+    }
   }
 
   /** Slots are taken only once they are written, so a failure leaves nothing to undo. */
-  private writeRun(first: number, run: readonly number[], joined: boolean): void {
-    this.slots.write(first, run)
-    for (let place = 0; place < run.length; place++) this.assign(run[place], first + place, joined || place > 0)
+  private write(first: number, batch: readonly number[], joined: boolean): void {
+    const { tables } = this.frames
+    this.slots.write(first, batch)
+    for (let place = 0; place < batch.length; place++) {
+      const frame = batch[place]
+      this.assign(frame, first + place, place === 0 ? joined : tables[frame] === tables[batch[place - 1]])
+    }
   }
 
   /** Records that `slot` has the bytes of the page in `frame`. */
   private assign(frame: number, slot: number, joined: boolean): void {
-    const { frames } = this
-    const table = frames.tableOf(frame)
-    if (!frames.slotted.has(frame)) {
-      this.slots.layout.take(slot, joined)
-      table.setSlot(frames.pages[frame], slot)
-      frames.slotted.push(frame)
+    const { frames, slots } = this
+    const old = frames.slotOf(frame)
+    if (old !== slot) {
+      slots.layout.take(slot, joined)
+      if (old !== NONE) slots.release(old)
+      frames.setSlot(frame, slot)
     }
     frames.markClean(frame)
-    this.monitor.swapOut(table, frames.pages[frame], frame)
+    this.monitor.swapOut(frames.tableOf(frame), frames.pages[frame], frame)
   }
 }

@@ -27,39 +27,46 @@ export class AnyFrame extends Placement {
     if (evictor.hit) this.hit = (frame) => evictor.hit?.(frame - first)
     this.unpinned = (index) => pins[first + index] === 0 && tables[first + index] !== undefined
     this.needsNoSlot = (index) =>
-      this.unpinned(index) && !(dirty[first + index] && tables[first + index]?.backing.takesRoom)
+      this.unpinned(index) && !(dirty.has(first + index) && tables[first + index]?.backing.takesRoom)
   }
 
   /** While there is room, some frame is free or can be freed. */
   override get lendsFrames(): boolean {
-    return this.room > 0
+    return this.room > 0 && this.swap.shortage === undefined
   }
 
   covers(): boolean {
     return true
   }
 
-  bring(table: PageTable, page: number): number {
-    const { frames } = this
-    let frame = frames.free.oldest()
-    if (frame !== NONE) {
-      this.load(frame, table, page)
-      return frame
+  bring(table: PageTable, page: number, holds: boolean): number {
+    let frame = this.frames.findFree()
+    if (frame !== NONE) this.load(frame, table, page)
+    else {
+      frame = this.replaceVictim(table, page)
+      this.frames.translations?.sample()
     }
+    if (holds) this.hold(frame)
+    return frame
+  }
+
+  private replaceVictim(table: PageTable, page: number): number {
+    const { frames } = this
     if (frames.pinned === frames.count) {
       throw new PagerError('PINNED', `all ${frames.count} frames are pinned, so no other page can come in`)
     }
-    frame = this.victim(table, page, this.unpinned)
+    let frame = this.victim(table, page, this.unpinned)
     if (this.replace(frame, table, page)) return frame
     // Swap is full, and the page leaves no slot behind.
-    for (let index = 0; !this.needsNoSlot(index); index++) if (index === frames.count) throw this.full()
+    for (let index = 0; !this.needsNoSlot(index); index++) if (index === frames.count) throw this.noSlot()
     frame = this.victim(table, page, this.needsNoSlot)
     this.replace(frame, table, page)
     return frame
   }
 
-  protected override occupy(frame: number, table: PageTable, page: number, dirty: number): void {
-    super.occupy(frame, table, page, dirty)
+  protected override occupy(frame: number, table: PageTable, page: number, held: boolean): void {
+    super.occupy(frame, table, page, held)
+    this.frames.translations?.load(frame, table, page)
     this.evictor.load(frame - this.frames.first, table.keyOf(page))
   }
 

@@ -3,10 +3,15 @@
  * moves to a free frame, and to swap only when there is none.
  */
 import { NONE, type PageTable } from '../page-table.ts'
-import { Placement } from './placement.ts'
+import { type Parts, Placement } from './placement.ts'
 
 export class Front extends Placement {
   private readonly spare = new Uint8Array(this.frames.pageSize)
+
+  constructor(parts: Parts) {
+    super(parts)
+    this.frames.listUntouched()
+  }
 
   covers(first: number, end: number): boolean {
     return first >= this.frames.first && end <= this.frames.end
@@ -17,23 +22,22 @@ export class Front extends Placement {
       const frame = table.frameOf(page)
       if (frame !== NONE && frame !== page) this.trade(frame, page)
     })
-    table.visit((page) => {
-      if (table.frameOf(page) === NONE) this.bring(table, page)
-    })
+    for (const page of table.pagesInUse()) if (table.frameOf(page) === NONE) this.bring(table, page, false)
   }
 
-  override settle(frame: number): number {
+  override moveToStay(frame: number): number {
     const page = this.frames.pages[frame]
     if (frame !== page) this.monitor.exclusively(() => this.trade(frame, page))
     return page
   }
 
-  bring(table: PageTable, page: number): number {
-    const { free } = this.frames
+  bring(table: PageTable, page: number, holds: boolean): number {
+    const { frames } = this
     this.checkUnpinned(page)
-    if (!free.has(page) && free.size > 0) this.trade(page, free.newest())
-    if (free.has(page)) this.load(page, table, page)
-    else if (!this.replace(page, table, page)) throw this.full()
+    if (!frames.isFree(page) && frames.resident < frames.count) this.trade(page, frames.findFree())
+    if (frames.isFree(page)) this.load(page, table, page)
+    else if (!this.replace(page, table, page)) throw this.noSlot()
+    if (holds) this.hold(page)
     return page
   }
 
@@ -42,21 +46,26 @@ export class Front extends Placement {
     const { frames, spare } = this
     this.checkUnpinned(from)
     this.checkUnpinned(to)
-    const moved = this.lift(from)
-    if (!frames.free.has(to)) {
-      const displaced = this.lift(to)
+    const putMoved = this.lift(from)
+    if (!frames.isFree(to)) {
+      const putDisplaced = this.lift(to)
       spare.set(frames.bytesOf(to))
       frames.bytesOf(to).set(frames.bytesOf(from))
       frames.bytesOf(from).set(spare)
-      frames.attach(from, ...displaced)
+      putDisplaced(from)
     } else frames.bytesOf(to).set(frames.bytesOf(from))
-    frames.attach(to, ...moved)
+    putMoved(to)
   }
 
-  private lift(frame: number): [table: PageTable, page: number, dirty: number] {
+  /** Takes a page out of its frame, and returns a function that puts it in another. */
+  private lift(frame: number): (to: number) => void {
     const { frames } = this
-    const [table, page, dirty] = [frames.tableOf(frame), frames.pages[frame], frames.dirty[frame]]
+    const [table, page] = [frames.tableOf(frame), frames.pages[frame]]
+    const [held, dirty] = [frames.held[frame] === 1, frames.dirty.has(frame)]
     frames.detach(frame)
-    return [table, page, dirty]
+    return (to) => {
+      frames.attach(to, table, page, held)
+      if (dirty) frames.markDirty(to)
+    }
   }
 }

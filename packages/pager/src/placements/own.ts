@@ -2,7 +2,7 @@
  * Page n of every space lives only in frame n. Of the spaces that hold a page number, all but one need a slot, so
  * room is counted in slots. With eviction by block, a page takes the rest of its block along, in and out.
  */
-import { type Block, HELD, NONE, type PageTable } from '../page-table.ts'
+import { type Block, NONE, type PageTable } from '../page-table.ts'
 import { type Parts, Placement } from './placement.ts'
 
 export class OwnFrame extends Placement {
@@ -18,6 +18,7 @@ export class OwnFrame extends Placement {
     super(parts)
     this.holders = new Int32Array(this.frames.end)
     this.tables = parts.tables
+    this.frames.listUntouched()
   }
 
   override get room(): number {
@@ -30,34 +31,37 @@ export class OwnFrame extends Placement {
 
   override cost(table: PageTable, first: number, end: number): number {
     let cost = 0
-    for (let page = first; page < end; page++) if (this.holders[page] > 0 && !(table.flagsOf(page) & HELD)) cost++
+    for (let page = first; page < end; page++) if (this.holders[page] > 0 && !this.isHeld(table, page)) cost++
     return cost
   }
 
-  bring(table: PageTable, page: number): number {
+  bring(table: PageTable, page: number, holds: boolean): number {
     this.tooLarge = undefined
     this.bringOne(table, page)
+    if (holds) this.hold(page)
     for (const other of membersOf(table, table.blocks?.get(page))) {
-      const wanted = table.flagsOf(other) & HELD && table.frameOf(other) === NONE
+      const wanted = this.isHeld(table, other) && table.frameOf(other) === NONE
       if (wanted && this.frames.pins[other] === 0) this.bringOne(table, other)
     }
     return page
   }
 
-  protected override count(page: number, change: number): void {
-    super.count(page, change)
-    if (this.holders[page] + Math.min(change, 0) > 0) this.promisedSlots += change
-    this.holders[page] += change
+  protected override count(first: number, end: number, change: number): void {
+    super.count(first, end, change)
+    for (let page = first; page < end; page++) {
+      if (this.holders[page] + Math.min(change, 0) > 0) this.promisedSlots += change
+      this.holders[page] += change
+    }
   }
 
   private bringOne(table: PageTable, page: number): void {
-    const { free } = this.frames
+    const { frames } = this
     this.checkUnpinned(page)
-    if (!free.has(page)) this.evictBlock(page)
-    if (free.has(page)) this.load(page, table, page)
+    if (!frames.isFree(page)) this.evictBlock(page)
+    if (frames.isFree(page)) this.load(page, table, page)
     else if (!this.replace(page, table, page)) {
       this.recall()
-      if (!this.replace(page, table, page)) throw this.full()
+      if (!this.replace(page, table, page)) throw this.noSlot()
     }
   }
 
@@ -76,7 +80,7 @@ export class OwnFrame extends Placement {
   private recall(): void {
     for (const table of this.tables.values()) {
       table.visit((page) => {
-        if (this.frames.free.has(page) && table.slotOf(page) !== NONE) this.load(page, table, page)
+        if (this.frames.isFree(page) && table.slotOf(page) !== NONE) this.load(page, table, page)
       })
     }
   }

@@ -14,6 +14,7 @@
 import type { EvictionPolicy, Evictor } from '../policy.ts'
 import { Ghosts } from './ghosts.ts'
 import { NONE, Queue } from './queue.ts'
+import { Reuses } from './reuses.ts'
 
 class Arc implements Evictor {
   private readonly recent: Queue
@@ -22,6 +23,7 @@ class Arc implements Evictor {
   private readonly frequentGhosts: Queue
   private readonly ghosts: Ghosts
   private readonly pages: Float64Array
+  private readonly reuses: Reuses
   private readonly frames: number
   private recentTarget = 0
   /** The ghost that `victim` has adapted to, so that one fault adapts once, however many calls it takes. */
@@ -35,11 +37,13 @@ class Arc implements Evictor {
     this.frequentGhosts = new Queue(2 * frames)
     this.ghosts = new Ghosts(2 * frames)
     this.pages = new Float64Array(frames)
+    this.reuses = new Reuses(frames)
   }
 
   load(frame: number, page: number): void {
     const { recent, frequent, recentGhosts, frequentGhosts, frames } = this
     this.pages[frame] = page
+    this.reuses.load(frame, page)
     const ghost = this.ghosts.find(page)
     if (ghost === NONE) recent.push(frame)
     else {
@@ -53,8 +57,7 @@ class Arc implements Evictor {
   }
 
   hit(frame: number): void {
-    this.queueOf(frame).remove(frame)
-    this.frequent.push(frame)
+    if (this.reuses.hit(frame)) this.makeFrequent(frame)
   }
 
   victim(page: number, evictable: (frame: number) => boolean): number {
@@ -68,7 +71,7 @@ class Arc implements Evictor {
       const frame = (fromRecent ? recent : frequent).oldest()
       if (frame === NONE) continue
       if (evictable(frame)) return frame
-      this.hit(frame)
+      this.makeFrequent(frame)
     }
   }
 
@@ -77,6 +80,11 @@ class Arc implements Evictor {
     const history = queue === this.recent ? this.recentGhosts : this.frequentGhosts
     queue.remove(frame)
     if (evicted) history.push(this.ghosts.remember(this.pages[frame]))
+  }
+
+  private makeFrequent(frame: number): void {
+    this.queueOf(frame).remove(frame)
+    this.frequent.push(frame)
   }
 
   private queueOf(frame: number): Queue {

@@ -1,8 +1,8 @@
 import type { EvictionPolicy } from '../policy.ts'
-import { clock } from './clock.ts'
+import { clockPro } from './clock-pro.ts'
 
 /**
- * The policy of a pager that is given none: of those with no `hit` call, the one with the best worst case in
+ * The policy of a pager that is given none: of those with no `hit` call, the one that misses least in
  * docs/eviction.md. It has a file of its own so that a bundle holds no other policy.
  */
-export const defaultEviction: EvictionPolicy = clock
+export const defaultEviction: EvictionPolicy = clockPro

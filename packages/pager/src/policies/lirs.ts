@@ -12,15 +12,19 @@
  * 1. Every hot page is in the stack, and the bottom of the stack is hot.
  * 2. A loaded frame is hot, or in `cold`.
  * 3. `history` holds the ghosts of the stack in the order of their eviction. The paper has no bound on them; ours is
- *    `GHOSTS_PER_FRAME`.
+ *    `GHOSTS_PER_FRAME`, but at least `LEAST_GHOSTS`.
  */
 import type { EvictionPolicy, Evictor } from '../policy.ts'
 import { Ghosts } from './ghosts.ts'
 import { NONE, Queue } from './queue.ts'
+import { Reuses } from './reuses.ts'
 
 const COLD_SHARE = 0.01
 const LEAST_COLD = 2
 const GHOSTS_PER_FRAME = 2
+const LEAST_GHOSTS = 2 ** 16
+/** Scans that starve each other are given more cold frames, up to this share. */
+const MOST_COLD_SHARE = 0.125
 
 class Lirs implements Evictor {
   private readonly stack: Queue
@@ -28,21 +32,23 @@ class Lirs implements Evictor {
   private readonly history: Queue
   private readonly ghosts: Ghosts
   private readonly pages: Float64Array
+  private readonly reuses: Reuses
   private readonly frames: number
-  private readonly hotTarget: number
   private readonly mostGhosts: number
+  private hotTarget: number
   private hotCount = 0
   private lastUsed = NONE
 
   constructor(frames: number) {
     this.frames = frames
     this.hotTarget = Math.max(0, frames - Math.max(LEAST_COLD, Math.floor(frames * COLD_SHARE)))
-    this.mostGhosts = frames * GHOSTS_PER_FRAME
+    this.mostGhosts = Math.max(LEAST_GHOSTS, frames * GHOSTS_PER_FRAME)
     this.stack = new Queue(frames + this.mostGhosts)
     this.cold = new Queue(frames)
     this.history = new Queue(this.mostGhosts)
     this.ghosts = new Ghosts(this.mostGhosts)
     this.pages = new Float64Array(frames)
+    this.reuses = new Reuses(frames)
   }
 
   load(frame: number, page: number): void {
@@ -51,16 +57,23 @@ class Lirs implements Evictor {
     const ghost = this.ghosts.find(page)
     if (ghost !== NONE) this.forget(ghost)
     this.stack.push(frame)
-    if (ghost !== NONE || this.hotCount < this.hotTarget) this.addHot()
+    const starved = this.reuses.isStarved(page)
+    this.reuses.load(frame, page)
+    if (starved && this.hotTarget - 1 >= this.frames * (1 - MOST_COLD_SHARE)) {
+      this.cold.push(frame)
+      if (this.hotCount > --this.hotTarget) this.demoteBottom()
+    } else if (ghost !== NONE || this.hotCount < this.hotTarget) this.addHot()
     else this.cold.push(frame)
     this.prune()
   }
 
   hit(frame: number): void {
-    // A run of accesses to one page is one use, as in the authors' simulator. Otherwise every page would turn hot.
+    // A run of accesses to one page is one use, as in the authors' simulator.
     if (frame === this.lastUsed) return
     this.lastUsed = frame
-    if (!this.cold.has(frame)) this.stack.requeue(frame)
+    if (!this.reuses.hit(frame)) {
+      if (this.cold.has(frame)) this.cold.requeue(frame)
+    } else if (!this.cold.has(frame)) this.stack.requeue(frame)
     else if (this.stack.has(frame)) this.promote(frame)
     else {
       this.stack.push(frame)

@@ -11,6 +11,7 @@
 import type { EvictionPolicy, Evictor } from '../policy.ts'
 import { Ghosts } from './ghosts.ts'
 import { NONE, Queue } from './queue.ts'
+import { Reuses } from './reuses.ts'
 
 const SMALL_SHARE = 0.1
 const HITS_TO_PROMOTE = 2
@@ -22,6 +23,7 @@ class S3Fifo implements Evictor {
   private readonly history: Queue
   private readonly ghosts: Ghosts
   private readonly pages: Float64Array
+  private readonly reuses: Reuses
   private readonly hits: Uint8Array
   private readonly mainTarget: number
 
@@ -33,11 +35,13 @@ class S3Fifo implements Evictor {
     this.history = new Queue(this.mainTarget + 1)
     this.ghosts = new Ghosts(this.mainTarget + 1)
     this.pages = new Float64Array(frames)
+    this.reuses = new Reuses(frames)
     this.hits = new Uint8Array(frames)
   }
 
   load(frame: number, page: number): void {
     this.pages[frame] = page
+    this.reuses.load(frame, page)
     this.hits[frame] = 0
     const ghost = this.ghosts.find(page)
     if (ghost === NONE) this.small.push(frame)
@@ -49,7 +53,7 @@ class S3Fifo implements Evictor {
   }
 
   hit(frame: number): void {
-    if (this.hits[frame] < MOST_HITS) this.hits[frame]++
+    if (this.reuses.hit(frame) && this.hits[frame] < MOST_HITS) this.hits[frame]++
   }
 
   victim(_page: number, evictable: (frame: number) => boolean): number {

@@ -1,9 +1,10 @@
-import { checkChoice } from '../arguments.ts'
-import { PagerError, show } from '../errors.ts'
+import { checkElementType } from '../arguments.ts'
+import { show } from '../errors.ts'
 import type { ElementType, PagedArray, TypedArray } from '../paged-array.ts'
 import type { Access, Space } from '../space.ts'
-import { READ, WRITE } from './accessors.ts'
-import type { PagedSpace } from './paged-space.ts'
+import type { AddressSpace } from './address-space.ts'
+import { needOf } from './faults.ts'
+import { pinPage, unpinPage, viewAt } from './pins.ts'
 
 const LITTLE = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1
 
@@ -49,12 +50,31 @@ const ELEMENTS: Record<string, Element> = {
   },
 }
 
-export class SpaceArray<T extends TypedArray> implements PagedArray<T> {
+export function createArray<T extends TypedArray>(
+  space: Space,
+  state: AddressSpace,
+  type: ElementType<T>,
+  address: number,
+  length: number | undefined,
+): PagedArray<T> {
+  checkElementType('array', type)
+  const size = type.BYTES_PER_ELEMENT
+  state.checkOpen()
+  state.checkRange(address, 0)
+  const count = length ?? Math.floor((state.size - address) / size)
+  state.checkRange(address, count)
+  state.checkRange(address, count * size)
+  if (address % size !== 0) throw new RangeError(`array: the address must be a multiple of ${size}, not ${address}`)
+  return new SpaceArray(space, state, type, address, count)
+}
+
+class SpaceArray<T extends TypedArray> implements PagedArray<T> {
   private readonly size: number
   private readonly element: Element
 
   constructor(
-    private readonly space: PagedSpace,
+    private readonly space: Space,
+    private readonly state: AddressSpace,
     private readonly type: ElementType<T>,
     readonly address: number,
     readonly length: number,
@@ -75,7 +95,7 @@ export class SpaceArray<T extends TypedArray> implements PagedArray<T> {
     if (!(Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start <= end && end <= this.length)) {
       throw new RangeError(`subarray: ${show(start)} to ${show(end)} is no range of ${this.length} elements`)
     }
-    return new SpaceArray(this.space, this.type, this.address + start * this.size, end - start)
+    return new SpaceArray(this.space, this.state, this.type, this.address + start * this.size, end - start)
   }
 
   forEachChunk(visit: (chunk: T, index: number) => void, access: Access = 'read-write'): void {
@@ -86,7 +106,7 @@ export class SpaceArray<T extends TypedArray> implements PagedArray<T> {
       try {
         visit(chunk, index)
       } finally {
-        this.space.unpinPage(page)
+        unpinPage(this.state, page)
       }
       index += chunk.length
     }
@@ -100,7 +120,7 @@ export class SpaceArray<T extends TypedArray> implements PagedArray<T> {
       try {
         yield chunk
       } finally {
-        this.space.unpinPage(page)
+        unpinPage(this.state, page)
       }
       index += chunk.length
     }
@@ -112,10 +132,12 @@ export class SpaceArray<T extends TypedArray> implements PagedArray<T> {
 
   /** The elements from `index` to the end of `page`, or of the array. */
   private pinChunk(page: number, index: number, need: number): T {
-    const { space, size } = this
-    const offset = this.address + index * size - page * space.pageSize
-    const length = Math.min(this.length - index, (space.pageSize - offset) / size)
-    return space.viewAt(this.type, space.pinPage(page, need) + offset, length)
+    const { state, size } = this
+    const offset = this.address + index * size - page * state.pageSize
+    const length = Math.min(this.length - index, (state.pageSize - offset) / size)
+    // A mapped file may have shrunk since the array was made.
+    state.checkRange(this.address + index * size, length * size)
+    return viewAt(state, this.type, pinPage(state, page, need) + offset, length)
   }
 
   private addressOf(index: number): number {
@@ -124,14 +146,19 @@ export class SpaceArray<T extends TypedArray> implements PagedArray<T> {
   }
 }
 
-export function checkElementType(call: string, type: ElementType<TypedArray>): void {
-  if (typeof type === 'function' && Object.hasOwn(ELEMENTS, type.name)) return
-  const names = Object.keys(ELEMENTS).join(', ')
-  throw new PagerError('INVALID_ARGUMENT', `${call}: the type must be one of ${names}, not ${show(type)}`)
-}
-
-export function needOf(call: string, access: Access): number {
-  if (access === 'read-write') return WRITE
-  checkChoice(call, 'the access', access, ['read-only', 'read-write'])
-  return READ
-}
+/**
+ * `array[3] = 5` would only add a property. A proxy behind the prototype sees every such assignment, in sloppy code
+ * too, and costs the methods nothing, since they are found before it.
+ */
+Object.setPrototypeOf(
+  SpaceArray.prototype,
+  new Proxy(
+    {},
+    {
+      set(target, key, value, array) {
+        if (typeof key === 'symbol' || String(Number(key)) !== key) return Reflect.set(target, key, value, array)
+        throw new TypeError(`a paged array has no [${key}]: write array.set(${key}, value)`)
+      },
+    },
+  ),
+)

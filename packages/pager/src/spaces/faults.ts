@@ -1,146 +1,120 @@
 /** The slow path: decides whether an access is allowed, claims room for it, and has its page brought in. */
-import type { Backing } from '../backing/backing.ts'
-import { hex, PagerError } from '../errors.ts'
-import { COMMITTED, HELD, NONE, PageTable } from '../page-table.ts'
-import type { Parts, Placement } from '../placements/placement.ts'
-import { READ, WRITE } from './accessors.ts'
-import type { FixedPages } from './fixed-pages.ts'
-import { Protections } from './protections.ts'
-import { Ranges } from './ranges.ts'
+import { checkChoice } from '../arguments.ts'
+import { PagerError, SwapError } from '../errors.ts'
+import { NONE } from '../page-table.ts'
+import type { Access } from '../space.ts'
+import { Translations } from '../translations.ts'
+import type { AddressSpace } from './address-space.ts'
+import { READ, WRITE } from './tlb.ts'
 
-/** What a pager gives each of its spaces. */
-export interface Host extends Parts {
-  readonly placement: Placement
-  /** The ids of disposed spaces, to be used again. */
-  readonly spareIds: number[]
+export function needOf(call: string, access: Access): number {
+  if (access === 'read-write') return WRITE
+  if (access !== 'read-only') checkChoice(call, 'the access', access, ['read-only', 'read-write'])
+  return READ
 }
 
-export interface Plan {
-  readonly size: number
-  readonly owner: number
-  readonly strict: boolean
-  readonly backing: Backing
-  readonly fixed: FixedPages
-  readonly onInvalidate?: ((page: number) => void) | undefined
+/** Where a value is in memory, after a miss in the TLB; or -1 if it is not all in one frame. */
+export function locate(space: AddressSpace, address: number, size: number, need: number): number {
+  space.checkRange(address, size)
+  return size > space.restOfPage(address) ? NONE : reach(space, address, need)
 }
 
-export abstract class Faults extends Ranges {
-  readonly table: PageTable
-  protected readonly protections = new Protections()
-  protected readonly fixed: FixedPages
-  protected disposed = false
-  /** The pages that were translated, and are still good. */
-  protected readonly translated = new Set<number>()
-  private readonly onInvalidate: Plan['onInvalidate']
-  private readonly strict: boolean
+/** Makes one access, and returns where `address` is in memory; -1 in a page of zeros that is read without a frame. */
+export function reach(space: AddressSpace, address: number, need: number): number {
+  const frame = touch(space, space.pageOf(address), need, false)
+  return frame === NONE ? NONE : frame * space.pageSize + space.offsetOf(address)
+}
 
-  constructor(
-    protected readonly host: Host,
-    { size, owner, strict, backing, fixed, onInvalidate }: Plan,
-  ) {
-    super(size, host.frames, host.placement.hit)
-    this.strict = strict
-    this.fixed = fixed
-    this.onInvalidate = onInvalidate
-    this.table = new PageTable(host.spareIds.pop() ?? host.tables.size, owner, backing, this)
-    host.tables.set(this.table.id, this.table)
-  }
+/** As `reach`, for a client that keeps a TLB of its own. */
+export function translate(space: AddressSpace, address: number, need: number): number {
+  const { frames, table } = space
+  space.checkRange(address, 1)
+  const page = space.pageOf(address)
+  if (table.onInvalidate === undefined) return reach(space, address, need)
+  frames.translations ??= new Translations(frames, space.placement.hit !== undefined)
+  const frame = resolve(space, page, need, false)
+  if (frame === NONE) return NONE
+  if (frames.tables[frame] !== undefined) frames.translations.begin(frame)
+  else space.translatedFixed = (space.translatedFixed ?? new Set<number>()).add(page)
+  return frame * space.pageSize + space.offsetOf(address)
+}
 
-  override forget(page: number): void {
-    super.forget(page)
-    if (this.translated.delete(page)) this.onInvalidate?.(page)
-  }
-
-  checkOpen(): void {
-    if (this.disposed) throw new PagerError('CLOSED', 'the space is disposed, or its pager is closed')
-  }
-
-  protected resolve(page: number, need: number): number {
-    const { table, frames, host } = this
-    this.checkAccess(page, page + 1, need)
-    host.monitor.checkIdle()
-    let frame = this.fixed.frameOf(page)
-    if (frame !== NONE) {
-      this.remember(page, frame, READ | WRITE, false)
-      return frame
-    }
-    const claims = need === WRITE && table.backing.takesRoom
-    frame = table.frameOf(page)
-    if (frame !== NONE) {
-      if (claims) this.hold(page)
-      frames.referenced[frame] = 1
-      this.hit?.(frame)
-    } else if (claims) frame = this.whileHeld(page, () => this.fault(page))
-    else if (table.flagsOf(page) & HELD || !table.backing.takesRoom || host.placement.lendsFrames) {
-      frame = this.fault(page)
-    } else return NONE
-    if (need === WRITE) frames.dirty[frame] = 1
-    const allowed = this.protections.at(page) & (frames.dirty[frame] ? READ | WRITE : READ)
-    this.remember(page, frame, allowed, this.hit !== undefined)
+/** Makes one access to a page, by way of the TLB, and returns what `resolve` does. */
+export function touch(space: AddressSpace, page: number, need: number, pins: boolean): number {
+  const { tlb, frames, placement } = space
+  let frame = tlb.frameOf(page, need)
+  if (frame !== NONE && (!pins || frames.held[frame] === 1)) {
+    frames.referenced[frame] = 1
+    if (tlb.tells(page)) placement.hit?.(frame)
     return frame
   }
+  frame = resolve(space, page, need, pins)
+  // A last page that is cut short needs its range checked on every access.
+  if (frame === NONE || (page + 1) * space.pageSize > space.size) return frame
+  if (frames.tables[frame] === undefined) tlb.remember(page, frame, READ | WRITE, false)
+  else {
+    const allowed = frames.dirty.has(frame) ? space.protections.at(page) : READ
+    tlb.remember(page, frame, allowed, placement.hit !== undefined)
+  }
+  return frame
+}
 
-  protected checkAccess(first: number, end: number, need: number): void {
-    this.checkOpen()
-    const denied = this.protections.firstDenied(first, end, need)
-    if (denied < end) {
-      const cause = this.protections.at(denied) === READ ? 'is read-only' : 'is protected'
-      throw new PagerError(
-        'PROTECTED',
-        `cannot ${need === READ ? 'read' : 'write'} ${this.nameOf(denied)}: it ${cause}`,
-      )
+/**
+ * Makes one access to a page, by way of the page table, and returns its frame; -1 for a page of zeros that is read
+ * without one. A page that is about to be pinned is held, as its frame will serve no other.
+ */
+function resolve(space: AddressSpace, page: number, need: number, pins: boolean): number {
+  const { table, frames, placement } = space
+  space.checkAccess(page, page + 1, need)
+  space.host.monitor.checkIdle()
+  const holds = pins || (need === WRITE && table.backing.takesRoom)
+  let frame = table.frameOf(page)
+  if (frame !== NONE) {
+    if (holds && frames.held[frame] === 0) {
+      checkRoom(space, page)
+      placement.hold(frame)
     }
-    for (let page = first; this.strict && page < end; page++) {
-      if (this.table.flagsOf(page) & COMMITTED || this.fixed.frameOf(page) !== NONE) continue
-      throw new PagerError('UNMAPPED', `${this.nameOf(page)} is not committed, and the space is strict`)
-    }
-  }
-
-  protected isBlank(page: number): boolean {
-    return this.frameOf(page) === NONE && this.table.backing.isBlank(this.table, page)
-  }
-
-  protected settle(frame: number): number {
-    return this.frames.tables[frame] === undefined ? frame : this.host.placement.settle(frame)
-  }
-
-  protected frameOf(page: number): number {
-    const frame = this.table.frameOf(page)
-    return frame === NONE ? this.fixed.frameOf(page) : frame
-  }
-
-  protected nameOf(page: number): string {
-    return `the page at ${hex(page * this.pageSize)}`
-  }
-
-  /** Holds a page for `work`, and lets it go again if that fails before the page is in memory. */
-  protected whileHeld(page: number, work: () => number): number {
-    const flags = this.table.flagsOf(page)
-    this.hold(page)
-    try {
-      return work()
-    } catch (error) {
-      if (this.table.frameOf(page) === NONE) this.host.placement.setFlags(this.table, page, flags)
-      throw error
-    }
-  }
-
-  private hold(page: number): void {
-    const { placement } = this.host
-    if (this.table.flagsOf(page) & HELD) return
-    if (!placement.covers(page, page + 1)) {
-      throw new PagerError('UNMAPPED', `${this.nameOf(page)} needs frame ${page}, and there is no such paged frame`)
-    }
-    if (placement.cost(this.table, page, page + 1) > placement.room) throw placement.full()
-    placement.setFlags(this.table, page, HELD)
-  }
-
-  private fault(page: number): number {
-    const { placement, monitor } = this.host
-    return monitor.exclusively(() => {
-      const frame = placement.bring(this.table, page)
-      monitor.fault(this.table, page, frame)
+    space.tlb.missed()
+    frames.referenced[frame] = 1
+    placement.hit?.(frame)
+  } else {
+    frame = space.fixed.frameOf(page)
+    if (frame !== NONE) {
+      space.tlb.missed()
       return frame
-    })
+    }
+    if (!holds && table.isBlank(page)) return faultIfRoom(space, page)
+    if (holds && !placement.isHeld(table, page)) checkRoom(space, page)
+    frame = fault(space, page, holds)
+  }
+  if (need === WRITE) frames.markDirty(frame)
+  return frame
+}
+
+/** Throws unless a page that is not held can be. */
+function checkRoom(space: AddressSpace, page: number): void {
+  const { placement } = space
+  if (!placement.covers(page, page + 1)) {
+    throw new PagerError('UNMAPPED', `${space.nameOf(page)} needs frame ${page}, and there is no such paged frame`)
+  }
+  if (placement.cost(space.table, page, page + 1) > placement.room) throw placement.full()
+}
+
+function fault({ host, placement, table }: AddressSpace, page: number, holds: boolean): number {
+  return host.monitor.exclusively(() => {
+    const frame = placement.bring(table, page, holds)
+    host.monitor.fault(table, page, frame)
+    return frame
+  })
+}
+
+/** A blank page is given a frame so that it can be read quickly, but it can be read without one. */
+function faultIfRoom(space: AddressSpace, page: number): number {
+  if (!space.placement.lendsFrames && !space.table.isCommitted(page)) return NONE
+  try {
+    return fault(space, page, false)
+  } catch (error) {
+    if (error instanceof SwapError && error === space.host.swap.shortage) return space.table.frameOf(page)
+    throw error
   }
 }

@@ -1,60 +1,118 @@
-import type { Mapping } from '../backing/mapping.ts'
-import { PagerError } from '../errors.ts'
-import type { MappedSpace, Protection } from '../space.ts'
-import type { Host } from './faults.ts'
+import { Mapping } from '../backing/mapping.ts'
+import { PagerError, show } from '../errors.ts'
+import { NONE } from '../page-table.ts'
+import type { MapOptions } from '../pager.ts'
+import { MAX_SPACE, type MappedSpace, type Protection } from '../space.ts'
+import type { MappableStore } from '../store.ts'
+import { AddressSpace, type Host } from './address-space.ts'
 import { FixedPages } from './fixed-pages.ts'
+import { checkUnpinned, pagesTouched, wholePages } from './manage.ts'
 import { PagedSpace } from './paged-space.ts'
+import { READ, WRITE } from './tlb.ts'
+
+/** The stores that are mapped for writing. A second space would write back whole pages over the first's. */
+const WRITTEN = new WeakSet<MappableStore>()
 
 /** A space whose pages come from a file, and go back to it. */
 export class FileSpace extends PagedSpace implements MappedSpace {
-  constructor(
-    host: Host,
-    private readonly mapping: Mapping,
-    owner: number,
-    private readonly writable: boolean,
-  ) {
-    const fixed = new FixedPages([], host.frames.pageSize)
-    super(host, { size: mapping.store.size, owner, strict: false, backing: mapping, fixed })
-    if (!writable) super.protect(0, this.byteLength, 'read-only')
+  private readonly mapping: Mapping
+  private readonly writable: boolean
+
+  constructor(host: Host, store: MappableStore, { owner = 0, writable = false }: MapOptions) {
+    if (writable && WRITTEN.has(store)) {
+      throw new PagerError('INVALID_ARGUMENT', 'map: the store is mapped for writing already. Share that space')
+    }
+    const mapping = new Mapping(store, host.settings, host.frames, host.monitor)
+    super(new AddressSpace(host, store.size, mapping, new FixedPages([], host.frames.pageSize), { owner }))
+    this.mapping = mapping
+    this.writable = writable
+    if (writable) WRITTEN.add(store)
+    else this.state.protections.set(0, this.state.pageAfter(store.size), READ)
   }
 
   /** The file is the room. */
   override commit(address: number, bytes: number): boolean {
-    this.pagesTouched(address, bytes)
+    pagesTouched(this.state, address, bytes)
     return true
   }
 
   override discard(address: number, bytes: number): void {
-    this.wholePages('discard', address, bytes)
+    wholePages(this.state, 'discard', address, bytes)
     this.fill(address, 0, bytes)
   }
 
   override protect(address: number, bytes: number, protection: Protection): void {
-    if (protection === 'read-write' && !this.writable) {
-      throw new PagerError('PROTECTED', 'protect: the file is mapped read-only. Map it with { writable: true }')
-    }
+    if (protection === 'read-write') this.checkWritable('protect')
     super.protect(address, bytes, protection)
   }
 
   flush(): void {
-    this.checkOpen()
-    if (this.writable) this.host.monitor.exclusively(() => this.mapping.flush(this.table))
+    const { state } = this
+    state.checkOpen()
+    if (this.writable) state.host.monitor.exclusively(() => this.mapping.flush(state.table))
   }
 
-  /** If the flush fails, the space stays as it is, so that nothing is lost. */
+  resize(byteLength: number): void {
+    const { state, mapping } = this
+    state.checkOpen()
+    this.checkWritable('resize')
+    if (!mapping.store.resize) throw new PagerError('INVALID_ARGUMENT', 'resize: the store has no resize()')
+    if (!(Number.isInteger(byteLength) && byteLength >= 0 && byteLength <= MAX_SPACE)) {
+      throw new RangeError(`resize: the length must be a whole number from 0 to ${MAX_SPACE}, not ${show(byteLength)}`)
+    }
+    const kept = Math.min(byteLength, state.size)
+    const [first, end] = [state.pageAfter(kept), state.pageAfter(state.size)]
+    if (byteLength < state.size) checkUnpinned(state, 'resize', state.pageOf(kept), end)
+    state.host.monitor.exclusively(() => {
+      mapping.resize(byteLength)
+      state.placement.discard(state.table, first, end)
+      state.protections.set(first, end, READ | WRITE)
+      this.zeroRestOfPage(kept)
+      this.byteLength = state.size = byteLength
+    })
+  }
+
+  /** If the flush fails, and another could succeed, the space stays as it is, so that nothing is lost. */
   override dispose(): void {
-    if (this.disposed) return
-    this.flush()
+    if (this.state.disposed) return
+    try {
+      this.flush()
+    } catch (error) {
+      if (error === this.mapping.loss) this.abandon()
+      throw error
+    }
     this.abandon()
   }
 
+  protected override close(): void {
+    try {
+      this.flush()
+    } finally {
+      this.abandon()
+    }
+  }
+
   /** Disposes of the space, and of the changes that the file does not have. */
-  abandon(): void {
-    if (this.disposed) return
+  private abandon(): void {
+    const { store } = this.mapping
     try {
       super.dispose()
     } finally {
-      this.mapping.store.close()
+      if (this.writable) WRITTEN.delete(store)
+      store.close()
     }
+  }
+
+  private zeroRestOfPage(address: number): void {
+    const { state } = this
+    const frame = state.table.frameOf(state.pageOf(address))
+    if (frame === NONE) return
+    state.frames.bytesOf(frame).fill(0, state.offsetOf(address))
+    state.frames.invalidate(frame)
+  }
+
+  private checkWritable(call: string): void {
+    if (this.writable) return
+    throw new PagerError('PROTECTED', `${call}: the file is mapped read-only. Map it with { writable: true }`)
   }
 }

@@ -6,23 +6,31 @@ import { checkTransfer } from './transfer.ts'
 const LONGEST_CALL = 2 ** 30
 
 /** The first `size` bytes of an open file. Closing the store closes the file. */
-export function descriptorStore(descriptor: number, size: number, afterClose?: () => void): SwapStore {
+export function descriptorStore(
+  descriptor: number,
+  size: number,
+  afterClose?: () => void,
+): SwapStore & { size: number } {
   let closed = false
-  return {
+  const store = {
     size,
-    read(position, into) {
-      checkTransfer(closed, size, position, into)
+    read(position: number, into: Uint8Array): number {
+      checkTransfer(closed, store.size, position, into)
       return readSync(descriptor, into, 0, Math.min(into.length, LONGEST_CALL), position)
     },
-    write(position, from) {
-      checkTransfer(closed, size, position, from)
+    write(position: number, from: Uint8Array): number {
+      checkTransfer(closed, store.size, position, from)
       return writeSync(descriptor, from, 0, Math.min(from.length, LONGEST_CALL), position)
     },
-    close() {
+    close(): void {
       if (closed) return
       closed = true
-      closeSync(descriptor)
-      afterClose?.()
+      try {
+        closeSync(descriptor)
+      } finally {
+        afterClose?.()
+      }
     },
   }
+  return store
 }

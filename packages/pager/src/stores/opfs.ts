@@ -36,11 +36,15 @@ export async function opfsSwap(options: { size: number }): Promise<SwapStore> {
     size,
     read(at, into) {
       checkTransfer(closed, size, at, into)
-      return handle.read(into, { at })
+      if (!canChangeLength(into)) return handle.read(into, { at })
+      const copy = new Uint8Array(into.length)
+      const count = handle.read(copy, { at })
+      into.set(copy)
+      return count
     },
     write(at, from) {
       checkTransfer(closed, size, at, from)
-      const written = handle.write(from, { at })
+      const written = handle.write(canChangeLength(from) ? from.slice() : from, { at })
       // At the quota, some browsers return an error number as if it were a count.
       return written >= 0 && written <= from.length ? written : 0
     },
@@ -56,6 +60,11 @@ export async function opfsSwap(options: { size: number }): Promise<SwapStore> {
       }
     },
   }
+}
+
+/** Browsers take no view of a resizable or growable buffer, so its bytes go by way of a copy. */
+function canChangeLength({ buffer }: Uint8Array): boolean {
+  return 'growable' in buffer ? buffer.growable : buffer.resizable
 }
 
 async function open(name: string): Promise<[Folder, AccessHandle]> {

@@ -120,24 +120,17 @@ function arc(frames) {
   }
 }
 
-/** With at least two cold frames, and at most two ghosts a frame. */
+/** With at least two cold frames, and no bound on ghosts. */
 function lirs(frames) {
   const [stack, queue] = [[], []]
   const lir = new Set()
   const lirSize = frames - Math.max(2, Math.floor(frames / 100))
-  let ghosts = []
   let last = Number.NaN
-  const evict = () => {
-    const victim = queue.shift()
-    if (stack.includes(victim)) ghosts.push(victim)
-    if (ghosts.length > 2 * frames) drop(stack, ghosts.shift())
-    return victim
-  }
   return (page) => {
     if (page === last) return
     last = page
     const resident = lir.has(page) || drop(queue, page)
-    const victim = !resident && lir.size + queue.length === frames ? evict() : undefined
+    const victim = !resident && lir.size + queue.length === frames ? queue.shift() : undefined
     if (drop(stack, page) || lir.size < lirSize) lir.add(page)
     else queue.push(page)
     stack.push(page)
@@ -146,7 +139,6 @@ function lirs(frames) {
       queue.push(stack[0])
     }
     while (stack.length > 0 && !lir.has(stack[0])) stack.shift()
-    ghosts = ghosts.filter((ghost) => ghost !== page && stack.includes(ghost))
     return victim
   }
 }

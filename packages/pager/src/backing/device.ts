@@ -1,5 +1,6 @@
 /**
- * A store seen as numbered pages. It finishes short transfers, turns failures into `SwapError`s, and reads ahead.
+ * A device is a store seen as numbered pages. It finishes short transfers, turns failures into `SwapError`s, and
+ * reads ahead.
  *
  * What is read ahead waits in windows outside the frames, and enters a frame only when its own fault comes. So the
  * eviction policy sees the same faults with read-ahead as without it.
@@ -9,7 +10,10 @@ import type { Frames } from '../frames.ts'
 import type { Monitor } from '../monitor.ts'
 import type { Settings } from '../options.ts'
 import type { SwapStore } from '../store.ts'
+import type { Buffers } from './backing.ts'
 import { STREAMS, Streams } from './streams.ts'
+
+const NO_BYTES = new Uint8Array(0)
 
 /** Copies of the `count` pages from `first`. */
 interface Window {
@@ -20,11 +24,11 @@ interface Window {
   pages: Uint8Array[]
 }
 
-export class Channel {
+export class Device {
   private readonly pageSize: number
   private readonly streams: Streams
   private readonly windows: Window[]
-  private gathered = new Uint8Array(0)
+  private gathered = NO_BYTES
 
   constructor(
     private readonly store: SwapStore,
@@ -37,24 +41,25 @@ export class Channel {
   ) {
     this.pageSize = settings.pageSize
     this.streams = new Streams(settings.readAhead)
-    this.windows = Array.from({ length: STREAMS }, () => ({ first: 0, count: 0, bytes: this.gathered, pages: [] }))
+    this.windows = []
+    while (this.windows.length < STREAMS) this.windows.push({ first: 0, count: 0, bytes: NO_BYTES, pages: [] })
   }
 
   /** Copies page `index` to the byte `at` of `into`. */
-  read(index: number, into: Uint8Array, at: number): void {
+  read(index: number, into: Buffers, at: number): void {
     const { streams, windows, pageSize } = this
     for (let stream = 0; stream < STREAMS; stream++) {
       const { first, count, pages } = windows[stream]
       if (index < first || index >= first + count) continue
-      into.set(pages[index - first], at)
+      into.bytes.set(pages[index - first], at)
       streams.touch(stream)
       return
     }
     const stream = streams.at(index)
     let count = 1
     for (const most = streams.appetite(stream); count < most && this.has(index + count); ) count++
-    if (count === 1) this.transfer('read', index, into.subarray(at, at + pageSize))
-    else into.set(this.fill(windows[stream], index, count), at)
+    if (count === 1) this.transfer('read', index, new Uint8Array(into.buffer, into.byteOffset + at, pageSize))
+    else into.bytes.set(this.fill(windows[stream], index, count), at)
     streams.record(stream, index, count)
   }
 
@@ -63,15 +68,17 @@ export class Channel {
     this.transfer('write', index, from)
   }
 
-  /** Writes the frames in `run` to the pages from `index` on, in one transfer. */
-  writeFrames(index: number, frames: Frames, run: readonly number[]): void {
-    const size = run.length * this.pageSize
-    if (run.every((frame, place) => frame === run[0] + place)) {
-      this.write(index, frames.bytesOf(run[0], run.length))
+  /** Writes the frames in `batch` to the pages from `index` on, in one transfer. */
+  writeFrames(index: number, frames: Frames, batch: readonly number[]): void {
+    const size = batch.length * this.pageSize
+    if (batch.every((frame, place) => frame === batch[0] + place)) {
+      this.write(index, frames.bytesOf(batch[0], batch.length))
       return
     }
     if (this.gathered.length < size) this.gathered = new Uint8Array(size)
-    for (const [place, frame] of run.entries()) this.gathered.set(frames.bytesOf(frame), place * this.pageSize)
+    for (let place = 0; place < batch.length; place++) {
+      this.gathered.set(frames.bytesOf(batch[place]), place * this.pageSize)
+    }
     this.write(index, this.gathered.subarray(0, size))
   }
 
