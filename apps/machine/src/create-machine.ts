@@ -42,7 +42,6 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
   const heap = heapCalls(system, threads, status, events)
   const inspect = snapshots(system, threads, status)
   let finalStats: MachineStats | undefined
-  const stats = () => (finalStats ? { ...finalStats } : inspect.stats())
 
   function begin(call: string, options: RunOptions = {}): RunOptions {
     status.checkOpen()
@@ -69,7 +68,8 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
     mmu.invalidations.rethrow()
   }
 
-  const core: Pick<Machine, 'memory' | 'mmu' | 'geometry' | 'run' | 'runAsync' | 'observe' | 'close'> = {
+  // A literal that opens with a spread would give each machine a hidden class of its own, which is slow.
+  return {
     memory: virtualMemory(mmu, system.ram.sharedSpace.byteLength),
     mmu: {
       translate: (address, access) => mmu.translate(address, access),
@@ -79,6 +79,11 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
       },
     },
     geometry: geometryOf(choices, system),
+    ...heap,
+    ...mappingCalls(system, status),
+    ...cCalls(system, heap, status),
+    ...inspect,
+    stats: () => (finalStats ? { ...finalStats } : inspect.stats()),
 
     run(main, options) {
       const completed = begin('run', options)
@@ -119,9 +124,6 @@ export function assembleMachine(options: MachineOptions, openSwap: OpenSwap): Ma
       rethrow()
     },
   }
-  // Not spread, which would give each machine a hidden class of its own, and take several times as long.
-  const calls = Object.assign({}, heap, mappingCalls(system, status), cCalls(system, heap, status))
-  return Object.assign(core, calls, inspect, { stats })
 }
 
 /** A store that is opened at its first write, so that a machine which never swaps costs no file. */
