@@ -86,13 +86,18 @@ export class MemoryManagementUnit {
     return NONE
   }
 
-  /** Switches to a thread, or with no `context` to the shared pages alone. */
-  load(thread: number, context: Context | undefined): void {
+  /** Switches to a thread. */
+  load({ owner, space, keys, key }: Pick<Context, 'owner' | 'space' | 'keys' | 'key'>): void {
     if (this.translated.size > 0) this.flush()
-    this.thread = thread
-    this.space = context === undefined ? this.system.ram.sharedSpace : context.space
-    this.keys = context === undefined ? NO_KEYS : context.keys
-    this.key = context === undefined ? 0 : context.key
+    this.thread = owner
+    this.space = space
+    this.keys = keys
+    this.key = key
+  }
+
+  /** Leaves only the shared pages within reach. */
+  unload(): void {
+    this.load({ owner: NONE, space: this.system.ram.sharedSpace, keys: NO_KEYS, key: 0 })
   }
 
   /** The pager has ended a translation. One of a thread that is not running has ended already, at the switch. */

@@ -127,7 +127,8 @@ export class ThreadTable {
     this.running = record
     if (next === previous) return
     this.heap = next?.heap
-    this.mmu.load(this.runningId, next)
+    if (next === undefined) this.mmu.unload()
+    else this.mmu.load(next)
     previous?.leave?.()
     // Last, because it may meet an I/O error. The thread then runs all the same, to be told of it.
     next?.enter?.()

@@ -1,5 +1,7 @@
+import { fileSwap } from '@mem/pager/node'
 import { describe, expect, test } from 'vitest'
-import { flakySwap, PAGE, PAGING, small } from './support.ts'
+import { assembleMachine } from '../src/create-machine.ts'
+import { filled, flakySwap, holdsOnly, PAGE, PAGING, small, thrown } from './support.ts'
 import { runWorkload } from './workload.ts'
 
 const CASES = [...PAGING.map((preset) => [preset, {}]), ['standard', { scheme: 'tlsf' }]]
@@ -30,4 +32,19 @@ describe.each(CASES)('%s %o', (preset, options) => {
     expect(calls).toBeGreaterThan(30)
     for (let nth = 1; nth <= calls; nth++) expect(attempt(failing(nth)).errors, `call ${nth}`).toBe(1)
   })
+})
+
+test('a swap file that cannot be made is an error at the first write, which names the folder and loses nothing', () => {
+  let directory = '/no/such/folder'
+  const machine = assembleMachine({ preset: 'posix', memory: PAGE }, ({ size }) => fileSwap({ size, directory }))
+  const first = filled(machine, 100, 1)
+  const second = machine.malloc(3 * PAGE) + 2 * PAGE
+  expect(thrown(() => machine.memory.setUint8(second, 2))).toMatchObject({
+    name: 'SwapError',
+    message: expect.stringContaining('/no/such/folder'),
+  })
+  directory = undefined
+  machine.memory.setUint8(second, 2)
+  expect(holdsOnly(machine, first, 100, 1)).toBe(true)
+  machine.close()
 })
