@@ -48,9 +48,16 @@ export class Backtraces {
     return backtrace
   }
 
-  /** The calls that are under way now. It takes some microseconds. */
+  /** The calls that are under way now. It takes tens of microseconds. */
   current(): CallSite[] {
     return this.of(withLongStacks(() => new Error()))
+  }
+
+  /** The call at an offset in the module as it was given. */
+  at(origin: number): CallSite | undefined {
+    const { importedFunctions, bodies } = this.rewriter.module
+    const at = bodies.findLastIndex(({ start }) => start <= origin)
+    return at < 0 ? undefined : this.siteIn(importedFunctions + at, origin)
   }
 
   /** Undefined for a function that the rewriter has added, and for one of another module. */
@@ -59,7 +66,11 @@ export class Backtraces {
     const at = newIndex - additions.renumber(module.importedFunctions)
     if (!(offset >= this.bodyStarts[at]) || offset >= this.bodyStarts[at + 1]) return undefined
     const index = module.importedFunctions + at
-    const origin = this.rewriter.originOf(index, offset - this.bodyStarts[at])
+    return this.siteIn(index, this.rewriter.originOf(index, offset - this.bodyStarts[at]))
+  }
+
+  private siteIn(index: number, origin: number): CallSite {
+    const { module } = this.rewriter
     this.lines ??= new LineTable(module.customSections)
     this.names ??= functionNames(module.customSections)
     const place = this.lines.at(origin - (module.sections.get(SECTION.code)?.start ?? 0))

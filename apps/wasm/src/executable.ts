@@ -23,6 +23,8 @@ export interface ExecutableSettings {
   readonly ramBytes: number
   /** Whether a thread can be preempted at each access, as well as in loops. */
   readonly preemptAtAccesses: boolean
+  /** Whether the register `callSite` is kept. */
+  readonly notesCalls?: boolean
 }
 
 /** One process at a time can run it. */
@@ -37,7 +39,7 @@ export class Executable {
   /** Whether it has a `catch_all`, which would catch the host's errors too. */
   readonly catchesAll: boolean
 
-  constructor(module: Module, { ramBytes, preemptAtAccesses }: ExecutableSettings) {
+  constructor(module: Module, { ramBytes, preemptAtAccesses, notesCalls }: ExecutableSettings) {
     const runtime = module.exported(RUNTIME, 'function')
     const startUp = module.exported('_start', 'function')
     const isUser = (index: number) => runtime === undefined || (index < runtime && index !== startUp)
@@ -53,6 +55,7 @@ export class Executable {
       nullBytes: this.fromCc ? NULL_BYTES : 0,
       registers: this.fromCc ? registersOf(module) : new Map(),
       threads,
+      callSites: notesCalls ? (index) => index >= module.importedFunctions && isUser(index) : undefined,
     })
     const { bytes, bodyStarts } = writeModule(rewriter, pages)
     this.compiled = compile(bytes)

@@ -65,7 +65,7 @@ export class Process {
           this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
         this.mainContext = new Context(ram, stack)
         this.mainContext.load()
-        const core = { space: this.space, tlb: this.tlb, backtraces: executable.backtraces }
+        const core = { space: this.space, ram, tlb: this.tlb, backtraces: executable.backtraces }
         this.libc = createLibc(core, options.check === true, options.recordHeap && this.trace(options.recordHeap))
       }
       if (options.recordPages) recordPages(this.tlb, this.trace(options.recordPages))

@@ -30,7 +30,7 @@ const INITIALIZE = '_initialize'
 export function compileProgram(bytes: ModuleBytes, options: ProgramOptions, preemptAtAccesses: boolean): Executable {
   const { memory, preset } = machineOptionsOf(options)
   const ramBytes = memory + (preset === 'posix' ? 0 : COMMON_BYTES)
-  return new Executable(readModule(copyOf(bytes)), { ramBytes, preemptAtAccesses })
+  return new Executable(readModule(copyOf(bytes)), { ramBytes, preemptAtAccesses, notesCalls: options.check })
 }
 
 export function load(bytes: ModuleBytes, options: ProgramOptions, host: WasiHost): Program {

@@ -7,6 +7,8 @@ import type { Failure, Outcome } from './job.ts'
 type Run = NonNullable<Outcome['run']>
 
 const MOST_CALLS = 12
+/** A function that the user did not write a call of. Those of the runtime's that stand for `free` and the like are not. */
+const INTERNAL = /^__(?!mem_)/
 
 /** A line of the message that is indented is ours. Any other break is in a name, and is shown as an escape. */
 export function describeFailedRun({ message, backtrace }: Failure): string {
@@ -16,7 +18,7 @@ export function describeFailedRun({ message, backtrace }: Failure): string {
 /** The program's own calls, after the one that it made of the library, if it failed in there. */
 function describeCalls(backtrace: readonly CallSite[]): string[] {
   const first = backtrace.findIndex(({ user }) => user)
-  const shown = backtrace.filter(({ user }, index) => user || index === first - 1)
+  const shown = backtrace.filter(({ user, name }, index) => user || (index === first - 1 && !INTERNAL.test(name)))
   const lines = shown.map(({ name, file, line, user }) => {
     const place = user && file !== undefined ? ` (${file}:${line})` : ''
     return `    in ${name.replace(/^__mem_/, '')}${place}`

@@ -22,6 +22,7 @@ export function targetFlags({ toolchain, runtime }: Build): string[] {
   return [
     `--target=${toolchain.target}`,
     '-Wno-deprecated', // The target's older name is.
+    '-mmutable-globals', // Clang 14 needs telling.
     '-nostdlibinc',
     ...['-isystem', `${runtime}/include`, '-idirafter', toolchain.headers],
     ...EMULATED.map((name) => `-D_WASI_EMULATED_${name.toUpperCase().replace('-', '_')}`),

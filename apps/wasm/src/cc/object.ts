@@ -24,6 +24,7 @@ const KEEP_BUGS = [
 /** With no `-O`, a program behaves as it would unoptimised, and calls on different lines stay apart. */
 const DEFAULT_LEVEL = [
   ...['-O1', '-fwrapv', '-fno-strict-aliasing', '-fno-finite-loops'],
+  ...['-fsanitize=integer-divide-by-zero', '-fsanitize-minimal-runtime', '-fno-sanitize-recover=all'],
   ...['-mllvm', '-simplifycfg-sink-common=false', '-mllvm', '-simplifycfg-hoist-common=false'],
 ]
 

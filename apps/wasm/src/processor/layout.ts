@@ -46,6 +46,8 @@ export const REGISTER = {
   stepping: REGISTERS + 32,
   /** Not 0 once the program has exited or failed. No `catch_all` of its own may go on from there. */
   halted: REGISTERS + 36,
+  /** With `check`: the offset in the module of the latest call that the user's code made of the library. */
+  callSite: REGISTERS + 64,
 } as const
 
 /** Why the rewritten code calls `preempt`. */

@@ -4,6 +4,7 @@ import type { Module } from '../binary/module.ts'
 import { OP } from '../binary/opcodes.ts'
 import { Additions } from './additions.ts'
 import { suspendingCalls } from './call-graph.ts'
+import { noteCallSites } from './call-sites.ts'
 import { type EncodedBody, Encoder, type EncoderSettings } from './encoder.ts'
 import { addPreemption } from './preemption.ts'
 import { useRegisters } from './registers.ts'
@@ -14,6 +15,8 @@ export interface RewriterSettings extends EncoderSettings {
   readonly registers: ReadonlyMap<number, number>
   /** Undefined for a program that has no threads, and so pays nothing for them. */
   readonly threads: ThreadSettings | undefined
+  /** Tells the user's functions from the library's, if calls from the one to the other are to be noted. */
+  readonly callSites?: (index: number) => boolean
 }
 
 export interface ThreadSettings {
@@ -65,8 +68,9 @@ export class Rewriter {
   }
 
   private prepare(index: number): Body {
-    const { registers, threads } = this.settings
+    const { registers, threads, callSites } = this.settings
     const body = decodeBody(this.module, index)
+    if (callSites?.(index)) noteCallSites(body, callSites)
     if (registers.size > 0) useRegisters(body, registers, this.additions)
     if (threads && this.preemptible.has(index)) addPreemption(body, index, threads.atAccesses, this.additions)
     return body

@@ -7,7 +7,7 @@
 import { HeapError, NULL } from '@mem/allocator'
 import { currentThread } from '@mem/threads'
 import { ProgramError, placeOf } from '../../errors.ts'
-import { PAGE_SIZE } from '../../processor/layout.ts'
+import { PAGE_SIZE, REGISTER } from '../../processor/layout.ts'
 import type { Core } from '../core.ts'
 import type { Pool, ProgramHeap } from '../heap.ts'
 import { type CheckedBlock, SHARED } from './block.ts'
@@ -32,6 +32,7 @@ interface Owner {
 export class CheckedHeap implements ProgramHeap {
   private readonly owners = new Map<number, Owner>()
   private readonly sharedIndex = new BlockIndex()
+  private readonly sites = new Map<number, string>()
   private readonly leaks = new Leaks()
   private readonly privateHeaps: boolean
   /** Whether threads cannot reach one another's blocks, which may then have the same addresses. */
@@ -187,8 +188,15 @@ export class CheckedHeap implements ProgramHeap {
     this.owners.delete(id)
   }
 
+  /** Where the user's code made the call that is being served. */
   private site(): string {
-    const backtrace = this.core.backtraces.current()
-    return placeOf(backtrace) ?? backtrace.find(({ user }) => user)?.name ?? 'an unknown place'
+    const origin = this.core.ram.get(REGISTER.callSite)
+    let site = this.sites.get(origin)
+    if (site === undefined) {
+      const call = this.core.backtraces.at(origin)
+      site = call ? (placeOf([call]) ?? call.name) : 'start-up'
+      this.sites.set(origin, site)
+    }
+    return site
   }
 }
