@@ -12,15 +12,20 @@ const STACK_MIB = 128
 const V8_WITH_HINTS = 14
 
 export function runInWorker(job: RunJob): Promise<Outcome> {
-  const isNode = !process.versions.bun && !process.versions.deno
-  if (isNode && Number.parseInt(process.versions.v8, 10) < V8_WITH_HINTS) {
+  // Neither sizes a worker's stack, nor takes V8's flags.
+  if (process.versions.bun || process.versions.deno) return runJob(job)
+  if (Number.parseInt(process.versions.v8, 10) < V8_WITH_HINTS) {
     v8.setFlagsFromString('--experimental-wasm-branch-hinting')
   }
   const worker = new Worker(new URL(import.meta.url), { workerData: job, resourceLimits: { stackSizeMb: STACK_MIB } })
   return new Promise((resolve, reject) => {
-    worker.on('message', resolve)
+    let outcome: Outcome | undefined
+    worker.on('message', (message) => {
+      outcome = message
+    })
     worker.on('error', reject)
-    worker.on('exit', () => reject(new Error("the program's worker ended early")))
+    // By then the program's memory has been given back, and whatever a user's part has printed is out.
+    worker.on('exit', () => (outcome ? resolve(outcome) : reject(new Error("the program's worker ended early"))))
   })
 }
 

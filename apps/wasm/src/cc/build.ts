@@ -12,6 +12,8 @@ export interface Build extends Surroundings {
   stamp: string
 }
 
+/** The first clang whose `setjmp` calls what runtime/lib/setjmp.c defines. */
+const SETJMP_SINCE = 19
 const EMULATED = ['signal', 'mman', 'process-clocks', 'getpid']
 
 /** wasi-libc's stand-ins for what WASI lacks. They are linked only into a program that calls them. */
@@ -23,6 +25,7 @@ export function targetFlags({ toolchain, runtime }: Build): string[] {
     `--target=${toolchain.target}`,
     '-Wno-deprecated', // The target's older name is.
     '-mmutable-globals', // Clang 14 needs telling.
+    ...(toolchain.version >= SETJMP_SINCE ? ['-mexception-handling', '-mllvm', '-wasm-enable-sjlj'] : []),
     '-nostdlibinc',
     ...['-isystem', `${runtime}/include`, '-idirafter', toolchain.headers],
     ...EMULATED.map((name) => `-D_WASI_EMULATED_${name.toUpperCase().replace('-', '_')}`),
