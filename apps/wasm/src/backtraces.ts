@@ -63,7 +63,11 @@ export class Backtraces {
   /** Undefined for a function that the rewriter has added, and for one of another module. */
   private siteAt(newIndex: number, offset: number): CallSite | undefined {
     const { module, additions } = this.rewriter
-    const at = newIndex - additions.renumber(module.importedFunctions)
+    // Deno gives 0 for every function.
+    const at =
+      newIndex === 0
+        ? this.bodyStarts.findLastIndex((start) => start <= offset)
+        : newIndex - additions.renumber(module.importedFunctions)
     if (!(offset >= this.bodyStarts[at]) || offset >= this.bodyStarts[at + 1]) return undefined
     const index = module.importedFunctions + at
     return this.siteIn(index, this.rewriter.originOf(index, offset - this.bodyStarts[at]))
