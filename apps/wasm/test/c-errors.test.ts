@@ -10,7 +10,12 @@ describe.skipIf(!toolchain)('a bug is reported by its line', () => {
     ['a load whose value is unused', ['int *p = NULL;', 'int unused = p[9];'], 139, /^prog.c:2: .*0x24/],
     ['NULL in the library', ['char *p = NULL;', 'return strlen(p);'], 139, /^prog.c:2: /],
     ['a wild store', ['', '*(int *)0x7abcdef0 = 1;'], 139, /^prog.c:2: .*0x7abcdef0, which is not mapped/],
-    ['an array too large for the stack', ['int n = 9 << 20;', 'char a[n]; puts(a);'], 139, /^prog.c:2: stack overflow/],
+    [
+      'an array too large for the stack',
+      ['int n = errno + (9 << 20);', 'char a[n]; puts(a);'],
+      139,
+      /^prog.c:2: stack overflow/,
+    ],
     ['a division by zero', ['int zero = 0;', 'return 1 / zero;'], 134, /^prog.c:2: .*divide by zero/],
     ['an abort', ['', 'abort();'], 134, /^prog.c:2: aborted/],
     ['a double free', [ALLOCATE, 'free(p);', 'free(p);'], 134, /^prog.c:3: double free/],

@@ -31,8 +31,7 @@ describe.skipIf(!toolchain)('a C program', () => {
       expect(result, JSON.stringify(options)).toMatchObject(expected)
       return result
     }
-    const frames = name === 'jumps' ? 3 : 4
-    expect(run(plain, { memory: frames * 4096 }).stats.swapIns).toBeGreaterThan(0)
+    expect(run(plain, { memory: 4 * 4096 }).stats.swapIns).toBeGreaterThan(0)
     run(plain, { check: true })
     run(optimised, { check: true, preset: 'standard' })
     for (const preset of Object.keys(presets)) run(optimised, { preset })

@@ -33,7 +33,8 @@ export class LinearMemory {
     const end = (before + pages) * WASM_PAGE
     if (before + pages > (this.module.memory?.maximum ?? 0) || !this.space.map(start, end - start)) return -1
     this.pages += pages
-    this.ram.set(REGISTER.memorySize, this.pages)
+    // wasi-libc asserts that what malloc gave it lies within `memory.size`.
+    this.ram.set(REGISTER.memorySize, this.fromCc ? 2 ** 32 / WASM_PAGE : this.pages)
     return before
   }
 

@@ -5,7 +5,7 @@
 static jmp_buf outer, inner;
 
 static void descend(int depth, int value) {
-  char text[500];
+  char text[2000];
   sprintf(text, "%d", depth);
   if (depth == 0) longjmp(value % 2 ? inner : outer, value);
   descend(depth - 1, value);
@@ -20,7 +20,7 @@ static int attempt(int value) {
 
 int main(void) {
   volatile int sum = 0;
-  for (volatile int round = 0; round < 3000; round++) {
+  for (volatile int round = 0; round < 1000; round++) {
     if (setjmp(outer) == 0) sum += attempt(round);
     else sum++;
   }
