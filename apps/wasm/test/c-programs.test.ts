@@ -70,6 +70,15 @@ describe.skipIf(!toolchain)('a C program', () => {
     expect(runModule(bytes, { preset }).output).toBe(String(count))
   })
 
+  test('gets NULL, and no block out of its reach, from a preset with more swap than addresses', async () => {
+    const bytes = await compileMain([
+      'int n = 0;',
+      'for (char *p; (p = malloc(600 << 20)); n++) p[0] = p[(600 << 20) - 1] = 1;',
+      'return n;',
+    ])
+    expect(runModule(bytes, { preset: 'standard', swap: 2 ** 32 }).status).toBe(3)
+  })
+
   test.each(['posix', 'paged'])('may bring its own malloc, over sbrk, on %s', async (preset) => {
     const bytes = await compileText(`#include <stdio.h>
       #include <string.h>

@@ -69,7 +69,7 @@ async function run(command: Command, options: Options, programArguments: string[
   process.exitCode = status
   if (failure) diagnose(describeFailedRun(failure))
   if (failure?.code === 'HEAP_MISUSE' && !options.check)
-    note('hint', '--check says where a block was allocated and freed')
+    note('hint', 'run it with --check, which says where the block was allocated and freed, or overrun')
   if (run && options.stats) diagnose(describeStats(run))
   if (run && options.report) writeOutput(options.report, `${JSON.stringify(reportOf(outcome, run), null, 2)}\n`)
 }

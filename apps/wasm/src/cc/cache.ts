@@ -25,8 +25,9 @@ export interface Made extends Product {
   inputs: string[]
 }
 
-/** Past this, the entries that have gone unused for longest are removed. */
+/** Past either, the entries that have gone unused for longest are removed. */
 const MAX_BYTES = 512 * 2 ** 20
+const MAX_ENTRIES = 2000
 const WRITABLE_BY_OTHERS = 0o022
 
 export const digest = (data: Uint8Array | string): string => createHash('sha256').update(data).digest('hex')
@@ -123,8 +124,8 @@ function prune(folder: string): void {
     .flatMap((name) => attempt(() => ({ path: join(folder, name), stats: fs.statSync(join(folder, name)) })) ?? [])
     .sort((a, b) => b.stats.mtimeMs - a.stats.mtimeMs)
   let bytes = 0
-  for (const { path, stats } of entries) {
+  for (const [index, { path, stats }] of entries.entries()) {
     bytes += stats.size
-    if (bytes > MAX_BYTES) fs.rmSync(path, { force: true })
+    if (bytes > MAX_BYTES || index >= MAX_ENTRIES) fs.rmSync(path, { force: true })
   }
 }

@@ -1,3 +1,4 @@
+import { NULL } from '@mem/allocator'
 import { LIBREQ } from '@mem/machine'
 import type { AddressSpace } from '../processor/address-space.ts'
 
@@ -25,18 +26,35 @@ export interface ProgramHeap {
 export function machineHeap(space: AddressSpace): ProgramHeap {
   const { machine, common } = space
   const { malloc, calloc, alignedAlloc, shalloc, myallocate, mydeallocate } = machine
+
+  const inReach = (pointer: number, bytes: number) =>
+    common === machine ||
+    pointer === NULL ||
+    (space.inPreset(space.fromMachine(pointer)) && space.inPreset(space.fromMachine(pointer) + Math.max(bytes - 1, 0)))
+
+  /** Given enough swap, `standard` has more addresses than the program can see of it. */
+  function granted(pointer: number, bytes: number): number {
+    if (inReach(pointer, bytes)) return space.fromMachine(pointer)
+    machine.free(pointer)
+    return NULL
+  }
+
   return {
     allocate(bytes, pool) {
-      if (pool === 'thread') return space.fromMachine(malloc(bytes))
+      if (pool === 'thread') return granted(malloc(bytes), bytes)
       if (pool === 'library') return common.malloc(bytes)
       return space.fromMachine(pool === 'shared' ? shalloc(bytes) : myallocate(bytes, '', 0, LIBREQ))
     },
-    calloc: (bytes) => space.fromMachine(calloc(1, bytes)),
-    alignedAlloc: (alignment, bytes) => space.fromMachine(alignedAlloc(alignment, bytes)),
-    realloc: (pointer, bytes) =>
-      space.inPreset(pointer)
-        ? space.fromMachine(machine.realloc(space.toMachine(pointer), bytes))
-        : common.realloc(pointer, bytes),
+    calloc: (bytes) => granted(calloc(1, bytes), bytes),
+    alignedAlloc: (alignment, bytes) => granted(alignedAlloc(alignment, bytes), bytes),
+    realloc(pointer, bytes) {
+      if (!space.inPreset(pointer)) return common.realloc(pointer, bytes)
+      const target = machine.realloc(space.toMachine(pointer), bytes)
+      if (inReach(target, bytes)) return space.fromMachine(target)
+      throw new Error(
+        `realloc has moved a block past the 2 GiB of addresses that ${machine.geometry.preset} has: use posix`,
+      )
+    },
     free(pointer, pool) {
       if (pool === 'kernel') mydeallocate(space.toMachine(pointer), '', 0, LIBREQ)
       else if (space.inPreset(pointer)) machine.free(space.toMachine(pointer))

@@ -45,6 +45,8 @@ export class AddressSpace {
     this.memory = split ? this.joinedMemory() : this.machine.memory
     this.common.mmu.onInvalidate((page) => ram.invalidate(page))
     if (split) {
+      // So that the C library's heap cannot grow into the preset's addresses.
+      this.common.mmap(PRESET_START, PRESET_BYTES)
       this.machine.mmu.onInvalidate((page) => ram.invalidate((page + (PRESET_BASE >> PAGE_SHIFT)) % ADDRESS_PAGES))
     }
   }
