@@ -3,7 +3,7 @@ import { ALL_RIGHTS, DIRECTORY_RIGHTS, Errno, type Filestat, RIGHT } from './abi
 import { type Folders, isWithin } from './folders.ts'
 import type { HostFile } from './host.ts'
 
-const MOST_DESCRIPTORS = 1 << 20
+const MOST_DESCRIPTORS = 1 << 16
 
 /** Where an open file was last known to be, and which file it is. */
 export interface Place {
