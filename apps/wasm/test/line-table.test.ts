@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process'
 import { existsSync, realpathSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { Module, SECTION } from '../src/binary/module.ts'
 import { compile } from '../src/cc.ts'
-import { Cursor } from '../src/debug/cursor.ts'
 import { functionNames } from '../src/debug/function-names.ts'
 import { LineTable } from '../src/debug/line-table.ts'
 import { folderWith, toolchain } from './c.ts'
@@ -25,15 +25,8 @@ const FILES = {
 
 async function build(...flags) {
   const { bytes } = await compile(['src/main.c'], { cwd: folderWith(FILES), flags: ['-Ilib', ...flags] })
-  const custom = new Map()
-  let codeLength = 0
-  for (const cursor = new Cursor(bytes, 8); !cursor.done; ) {
-    const id = cursor.byte()
-    const payload = cursor.take(cursor.unsigned())
-    const section = new Cursor(payload)
-    if (id === 0) custom.set(section.name(), payload.subarray(section.position))
-    if (id === 10) codeLength = payload.length
-  }
+  const { customSections: custom, sections } = new Module(bytes)
+  const codeLength = sections.get(SECTION.code).end - sections.get(SECTION.code).start
   return { bytes, custom, offsets: Array.from({ length: codeLength }, (_, offset) => offset) }
 }
 

@@ -67,10 +67,11 @@ function systemLibraries(own: Input[], { reactor }: Flags, { toolchain }: Build)
   const { cxx, libraries, builtins } = toolchain
   const printsLongDouble = own.some(({ bytes }) => LONG_DOUBLE_FORMAT.test(Buffer.from(bytes).toString('latin1')))
   const optional = [...EMULATION_LIBRARIES, ...(printsLongDouble ? ['libc-printscan-long-double.a'] : [])]
+  // With an older crt1-command.o the linker would wrap every export in calls of the constructors and destructors.
+  const starts = (reactor ? ['crt1-reactor.o'] : ['crt1.o', 'crt1-command.o']).map((name) => join(libraries, name))
   const mayBeCxx = own.some(({ name }) => isCxx(name) || !name.endsWith('.c'))
   return [
-    // With an older crt1-command.o the linker would wrap every export in calls of the constructors and destructors.
-    join(libraries, reactor ? 'crt1-reactor.o' : 'crt1.o'),
+    starts.find(existsSync) ?? starts[0],
     ...(cxx && mayBeCxx ? ['libc++.a', 'libc++abi.a'].map((name) => join(cxx.libraries, name)) : []),
     ...optional.map((name) => join(libraries, name)).filter(existsSync),
     join(libraries, 'libc.a'),

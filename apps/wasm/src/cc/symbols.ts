@@ -1,5 +1,5 @@
 /** Reads the symbol table of a WebAssembly object file, as the tool conventions' Linking.md lays it out. */
-import { Cursor } from '../debug/cursor.ts'
+import { Reader } from '../binary/reader.ts'
 import { attempt } from './cache.ts'
 
 interface Entry {
@@ -33,7 +33,7 @@ export function signatureOf(name: string, object: Uint8Array): { parameters: num
   const typeNumbers = list(sections(object, SECTION.function)[0], (section) => section.unsigned())
   const types = list(sections(object, SECTION.type)[0], (section) => {
     section.byte() // That it is a function's.
-    return { parameters: section.take(section.unsigned()).length, results: section.take(section.unsigned()).length }
+    return { parameters: section.sized().rest().length, results: section.sized().rest().length }
   })
   return types[typeNumbers[entry.index - imported]]
 }
@@ -44,7 +44,7 @@ function symbolTable(object: Uint8Array): Entry[] {
   return list(linking && parts(linking, SYMBOL_TABLE)[0], readEntry)
 }
 
-function readEntry(table: Cursor): Entry {
+function readEntry(table: Reader): Entry {
   const kind = table.byte()
   const flags = table.unsigned()
   const isDefined = (flags & FLAG.undefined) === 0
@@ -56,19 +56,19 @@ function readEntry(table: Cursor): Entry {
   return { name, kind, flags, index }
 }
 
-const sections = (object: Uint8Array, type: number) => parts(new Cursor(object, PREAMBLE_BYTES), type)
+const sections = (object: Uint8Array, type: number) => parts(new Reader(object, PREAMBLE_BYTES), type)
 
 /** The sections or subsections of one type. */
-function parts(cursor: Cursor, type: number): Cursor[] {
-  const found: Cursor[] = []
-  while (!cursor.done) {
-    const isWanted = cursor.byte() === type
-    const payload = cursor.take(cursor.unsigned())
-    if (isWanted) found.push(new Cursor(payload))
+function parts(reader: Reader, type: number): Reader[] {
+  const found: Reader[] = []
+  while (!reader.done) {
+    const isWanted = reader.byte() === type
+    const payload = reader.sized()
+    if (isWanted) found.push(payload)
   }
   return found
 }
 
-function list<T>(cursor: Cursor | undefined, read: (cursor: Cursor) => T): T[] {
-  return cursor ? Array.from({ length: cursor.unsigned() }, () => read(cursor)) : []
+function list<T>(reader: Reader | undefined, read: (reader: Reader) => T): T[] {
+  return reader ? Array.from({ length: reader.unsigned() }, () => read(reader)) : []
 }

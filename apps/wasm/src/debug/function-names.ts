@@ -1,15 +1,16 @@
-import { Cursor, untilDamage } from './cursor.ts'
+import { Reader } from '../binary/reader.ts'
+import { untilDamage } from './fields.ts'
 
 const FUNCTION_NAMES = 1
 
 /** The names in a module's `name` section, by function index. A damaged section gives those before the damage. */
 export function functionNames(customSections: ReadonlyMap<string, Uint8Array>): Map<number, string> {
   const names = new Map<number, string>()
-  const section = new Cursor(customSections.get('name') ?? new Uint8Array())
+  const section = new Reader(customSections.get('name') ?? new Uint8Array())
   untilDamage(() => {
     while (!section.done) {
       const kind = section.byte()
-      const part = new Cursor(section.take(section.unsigned()))
+      const part = section.sized()
       if (kind !== FUNCTION_NAMES) continue
       for (let left = part.unsigned(); left > 0; left--) names.set(part.unsigned(), sourceName(part.name()))
     }

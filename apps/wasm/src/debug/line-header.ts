@@ -1,5 +1,7 @@
 /** The header of one unit of `.debug_line`, in DWARF 2 to 5. */
-import { Cursor } from './cursor.ts'
+import { Reader } from '../binary/reader.ts'
+import { damaged } from '../errors.ts'
+import { fixed, take, text } from './fields.ts'
 
 export interface LineHeader {
   instructionLength: number
@@ -26,19 +28,19 @@ const FORM = { string: 0x08, block: 0x09, strp: 0x0e, udata: 0x0f, lineStrp: 0x1
 const DATA_BYTES: Record<number, number> = { 11: 1, 5: 2, 6: 4, 7: 8, 30: 16 }
 const ABSOLUTE = /^([A-Za-z]:)?[\\/]/
 
-/** Reads from after the unit's length, and leaves `unit` at the first opcode. Throws a `RangeError` on damage. */
-export function readLineHeader(unit: Cursor, sections: Sections): LineHeader {
-  const version = unit.fixed(2)
-  if (version < 2 || version > 5) throw new RangeError(`DWARF ${version} is not known`)
-  if (version >= 5) unit.take(2) // The sizes of an address and of a segment.
-  const header = new Cursor(unit.take(unit.fixed(4)))
+/** Reads from after the unit's length, and leaves `unit` at the first opcode. Throws a `LoadError` on damage. */
+export function readLineHeader(unit: Reader, sections: Sections): LineHeader {
+  const version = fixed(unit, 2)
+  if (version < 2 || version > 5) damaged(`DWARF ${version} is not known`)
+  if (version >= 5) unit.skip(2) // The sizes of an address and of a segment.
+  const header = take(unit, fixed(unit, 4))
   const instructionLength = header.byte()
-  header.take(version >= 4 ? 2 : 1) // Operations in an instruction, and whether rows start as statements.
+  header.skip(version >= 4 ? 2 : 1) // Operations in an instruction, and whether rows start as statements.
   const lineBase = (header.byte() << 24) >> 24
   const lineRange = header.byte()
-  if (lineRange === 0) throw new RangeError('the line range is 0')
+  if (lineRange === 0) damaged('the line range is 0')
   const opcodeBase = header.byte()
-  const operandCounts = header.take(opcodeBase - 1)
+  const operandCounts = take(header, opcodeBase - 1).rest()
   const [folders, entries] =
     version >= 5 ? [readEntries(header, sections), readEntries(header, sections)] : readOldEntries(header)
   const files = entries.map(({ path, folder }) => {
@@ -49,11 +51,11 @@ export function readLineHeader(unit: Cursor, sections: Sections): LineHeader {
 }
 
 /** Before DWARF 5, both lists count from 1 and end with an empty name. */
-function readOldEntries(header: Cursor): [folders: Entry[], files: Entry[]] {
+function readOldEntries(header: Reader): [folders: Entry[], files: Entry[]] {
   const folders = [{ path: '', folder: 0 }]
-  for (let path = header.string(); path !== ''; path = header.string()) folders.push({ path, folder: 0 })
+  for (let path = text(header); path !== ''; path = text(header)) folders.push({ path, folder: 0 })
   const files = [{ path: '', folder: 0 }]
-  for (let path = header.string(); path !== ''; path = header.string()) {
+  for (let path = text(header); path !== ''; path = text(header)) {
     files.push({ path, folder: header.unsigned() })
     header.unsigned() // When it was changed.
     header.unsigned() // Its length.
@@ -61,7 +63,7 @@ function readOldEntries(header: Cursor): [folders: Entry[], files: Entry[]] {
   return [folders, files]
 }
 
-function readEntries(header: Cursor, sections: Sections): Entry[] {
+function readEntries(header: Reader, sections: Sections): Entry[] {
   const fields = Array.from({ length: header.byte() }, () => ({ content: header.unsigned(), form: header.unsigned() }))
   const entries: Entry[] = []
   for (let left = header.unsigned(); left > 0 && fields.length > 0; left--) {
@@ -76,13 +78,13 @@ function readEntries(header: Cursor, sections: Sections): Entry[] {
   return entries
 }
 
-function readValue(header: Cursor, form: number, sections: Sections): string | number {
-  const stringIn = (section: string) => new Cursor(sections.get(section) ?? new Uint8Array(), header.fixed(4)).string()
-  if (form === FORM.string) return header.string()
+function readValue(header: Reader, form: number, sections: Sections): string | number {
+  const stringIn = (section: string) => text(new Reader(sections.get(section) ?? new Uint8Array(), fixed(header, 4)))
+  if (form === FORM.string) return text(header)
   if (form === FORM.strp) return stringIn('.debug_str')
   if (form === FORM.lineStrp) return stringIn('.debug_line_str')
   if (form === FORM.udata) return header.unsigned()
-  if (form === FORM.block) return header.take(header.unsigned()).length
-  if (form in DATA_BYTES) return header.fixed(DATA_BYTES[form])
-  throw new RangeError(`the form ${form} is not known`)
+  if (form === FORM.block) return header.sized().rest().length
+  if (form in DATA_BYTES) return fixed(header, DATA_BYTES[form])
+  return damaged(`the form ${form} is not known`)
 }

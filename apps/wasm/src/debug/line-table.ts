@@ -1,4 +1,5 @@
-import { Cursor, untilDamage } from './cursor.ts'
+import { Reader } from '../binary/reader.ts'
+import { fixed, take, untilDamage } from './fields.ts'
 import { readLineHeader } from './line-header.ts'
 import { readSequence, type Sequence } from './line-program.ts'
 
@@ -35,10 +36,10 @@ export class LineTable {
 
 function readSequences(sections: ReadonlyMap<string, Uint8Array>): Sequence[] {
   const sequences: Sequence[] = []
-  const units = new Cursor(sections.get('.debug_line') ?? new Uint8Array())
+  const units = new Reader(sections.get('.debug_line') ?? new Uint8Array())
   untilDamage(() => {
     while (!units.done) {
-      const unit = new Cursor(units.take(units.fixed(4)))
+      const unit = take(units, fixed(units, 4))
       untilDamage(() => {
         const header = readLineHeader(unit, sections)
         while (!unit.done) sequences.push(readSequence(unit, header))
