@@ -41,7 +41,12 @@ export function currentThread(): Thread {
   return caller('currentThread')
 }
 
-/** Gives up the turn, and queues the caller behind the ready threads. */
+/**
+ * Gives up the turn, and queues the caller behind the ready threads.
+ *
+ * @example
+ * while (!done) yield* yieldNow()
+ */
 export function yieldNow(): Operation<void> {
   return prepare(YIELD, undefined, undefined)
 }
@@ -59,7 +64,12 @@ export function checkpoint(): Operation<void> {
   return prepare(CHECKPOINT, undefined, undefined)
 }
 
-/** Ends the calling thread from any depth, with `value` as its result. Its `finally` blocks run. */
+/**
+ * Ends the calling thread from any depth, with `value` as its result. Its `finally` blocks run.
+ *
+ * @example
+ * if (line === undefined) yield* exit(count)
+ */
 export function exit(value?: unknown): Operation<never> {
   return prepare(EXIT, value, undefined)
 }

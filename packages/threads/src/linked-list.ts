@@ -10,9 +10,11 @@ export class LinkedList<Item extends Linked> {
 
   append(item: Item): void {
     const { last } = this
-    item.ahead = last
     if (last === undefined) this.first = item
-    else last.behind = item
+    else {
+      last.behind = item
+      item.ahead = last
+    }
     this.last = item
   }
 

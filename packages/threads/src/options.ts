@@ -5,7 +5,7 @@ import type { Settings } from './core/scheduler.ts'
 import { replayOf, steeringOf } from './explore/steering.ts'
 import { schedulingPolicies } from './policies/index.ts'
 import type { SchedulingPolicy } from './policies/policy.ts'
-import { seededRandom, uniformly } from './random.ts'
+import { Random } from './random.ts'
 import type { Hooks, Thread, Whereabouts } from './thread.ts'
 
 export interface RunOptions {
@@ -43,7 +43,7 @@ export function settingsOf(call: string, options: RunOptions): Settings {
   checkCallback(call, 'locate', locate)
   checkSignal(call, signal)
   if (hooks !== undefined) checkHooks(call, hooks)
-  const random = seededRandom(call, seed)
+  const random = new Random(call, seed)
   const policy = schedule === undefined ? policyOf(call, scheduling) : replayOf(call, schedule)
   const { quantum: given = policy.defaultQuantum ?? DEFAULT_QUANTUM } = schedule === undefined ? options : {}
   const timed = typeof given === 'object' && given !== null
@@ -51,14 +51,14 @@ export function settingsOf(call: string, options: RunOptions): Settings {
   if (typeof quantum !== 'number' || !(quantum > 0)) {
     refuse(call, 'quantum', 'a number of steps, or { ms }, greater than 0', quantum)
   }
-  const queue = policy.create({ quantum, random })
+  const queue = policy.create({ quantum, random: () => random.fraction() })
   if (typeof queue?.add !== 'function' || typeof queue.next !== 'function') {
     refuse(call, "the result of a policy's create", '{ add(thread), next() }', queue)
   }
   const steering = steeringOf(policy)
   // A stream of its own, so that a `select` does not change the policy's draws.
-  const pickCase = steering?.pickCase ?? uniformly(seededRandom(call, ~seed))
-  return { queue, quantum, timed, hooks, cleanup, locate, pickCase, attach: steering?.attach }
+  const caseChooser = steering ?? new Random(call, ~seed)
+  return { queue, quantum, timed, hooks, cleanup, locate, caseChooser, attach: steering?.attach }
 }
 
 /** The clock of a synchronous run. */

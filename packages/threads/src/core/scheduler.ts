@@ -31,8 +31,7 @@ export interface Settings {
   /** Whether the threads of a run that is stopped are unwound. */
   readonly cleanup: boolean
   readonly locate: SchedulerView['locate']
-  /** Which of `count` ready cases a `select` takes. */
-  readonly pickCase: (count: number) => number
+  readonly caseChooser: SchedulerView['caseChooser']
   /** Called with the scheduler, before its first thread is made. */
   readonly attach: ((scheduler: SchedulerView) => void) | undefined
 }
@@ -44,7 +43,7 @@ export class Scheduler implements SchedulerView {
   /** The threads that have not finished, in no order. */
   readonly tasks: Task[] = []
   readonly locate: Settings['locate']
-  readonly pickCase: Settings['pickCase']
+  readonly caseChooser: Settings['caseChooser']
   running: Task | undefined = undefined
   steps = 0
   nextId = 0
@@ -87,7 +86,7 @@ export class Scheduler implements SchedulerView {
     this.hooks = settings.hooks
     this.cleanup = settings.cleanup
     this.locate = settings.locate
-    this.pickCase = settings.pickCase
+    this.caseChooser = settings.caseChooser
     this.nextTick = clock.stride
     settings.attach?.(this)
   }

@@ -190,6 +190,8 @@ export interface SchedulerView {
   readonly timers: MinHeap<Timer>
   readonly failures: Failures
   readonly running: Task | undefined
+  /** Says which of `count` ready cases a `select` takes. */
+  readonly caseChooser: { below(count: number): number }
   readonly nextId: number
   readonly stopped: boolean
   readonly locate: ((thread: Thread) => Whereabouts | undefined) | undefined
@@ -206,7 +208,6 @@ export interface SchedulerView {
   reviewHostWait(task: Task): void
   setTimer(task: Task, delay: number): void
   advanceTo(time: number): void
-  pickCase(count: number): number
   stop(culprit?: Task): void
   halt(culprit?: Task): void
 }

@@ -1,7 +1,7 @@
 import { checkBody, checkCallback, checkFlag, checkOptions, checkWhole, refuse } from '../arguments.ts'
 import { ThreadError } from '../errors.ts'
 import type { RunOptions } from '../options.ts'
-import { seededRandom, uniformly } from '../random.ts'
+import { Random } from '../random.ts'
 import { run } from '../run.ts'
 import type { ThreadBody } from '../thread.ts'
 import { explain, type InterleavingEntry, Recorder } from './interleaving.ts'
@@ -129,10 +129,8 @@ function searchOf(options: Options): Search {
   }
   checkFlag('explore', 'timeouts', timeouts)
   checkCallback('explore', 'onProgress', options.onProgress)
-  const random = seededRandom('explore', seed)
   return {
-    random,
-    below: uniformly(random),
+    random: new Random('explore', seed),
     runs: checkWhole('explore', 'runs', runs, 1),
     preemptions: checkWhole('explore', 'preemptions', preemptions, 0),
     maxSteps: checkWhole('explore', 'maxSteps', maxSteps, 1),

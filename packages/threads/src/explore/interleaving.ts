@@ -1,4 +1,4 @@
-/** The story of a failing run, which is recorded on one more replay, so that the search pays nothing for it. */
+/** What the threads of a failing run did. It is recorded on one more replay, so that the search pays nothing for it. */
 import type { Task } from '../core/task.ts'
 import { Rejection } from '../core/wait-queue.ts'
 import { ThreadError } from '../errors.ts'
@@ -33,6 +33,7 @@ interface Event {
 /** A stretch of one thread keeps its first events and its last, and so does the whole. */
 const STRETCH = { head: 2, tail: 3 }
 const WHOLE = { head: 10, tail: 30 }
+const MOST_PRELUDES = 1000
 
 /** The calls from `captureStack` down to the user's: `noteOperation`, `trace`, `prepare`, and the operation's own. */
 const USER_DEPTH = 5
@@ -46,7 +47,7 @@ export class Recorder {
   private made: Made | undefined = undefined
   private stretch = 0
   /** The events up to the first time that each error ended a thread. */
-  private readonly stories = new Map<unknown, Event[]>()
+  private readonly preludes = new Map<unknown, Event[]>()
 
   noteOperation(task: Task, operation: string): void {
     const located = task.scheduler.locate?.(task)
@@ -73,14 +74,12 @@ export class Recorder {
     const { task, made } = this
     this.made = undefined
     if (task === undefined) return
-    if (task.state === 'finished') {
+    // A run that halts finishes its threads wherever they are.
+    const discarded = task.scheduler.stopped && task.cancelled && !task.failed
+    if (task.state === 'finished' && !discarded) {
       this.add(task, endOf(task, made), task.failed ? 'failed' : 'ran')
       this.latest.delete(task)
-      if (task.failed && !this.stories.has(task.value))
-        this.stories.set(
-          task.value,
-          this.events.map((event) => ({ ...event })),
-        )
+      if (task.failed) this.keepPrelude(task.value)
     } else if (made !== undefined) {
       this.latest.set(task, { made, deferred: reason === 'preempted' })
       if (reason !== 'preempted') this.add(task, made, reason === undefined ? 'blocked' : 'ran')
@@ -90,13 +89,19 @@ export class Recorder {
 
   /** What led to `error`. */
   entries(error: unknown): InterleavingEntry[] {
-    return (this.stories.get(error) ?? this.events).map(({ task, made, outcome, skipped }) => ({
+    return (this.preludes.get(error) ?? this.events).map(({ task, made, outcome, skipped }) => ({
       thread: task.name,
       operation: made.operation as string,
       location: locationOf(made),
       outcome,
       skipped,
     }))
+  }
+
+  private keepPrelude(error: unknown): void {
+    if (this.preludes.has(error) || this.preludes.size === MOST_PRELUDES) return
+    const events = this.events.map((event) => ({ ...event }))
+    this.preludes.set(error, events)
   }
 
   private add(task: Task, made: Made, outcome: Event['outcome']): void {

@@ -11,7 +11,7 @@
  * Ranks alone are unfair, and would keep a thread that spins from ever being relieved. So a thread that has had too
  * many turns in a row goes last, and one that has waited too long goes first; and each time, patience shrinks.
  */
-import { MinHeap, type Ranked } from '../min-heap.ts'
+import { MisRanked, type Ranked } from '../min-heap.ts'
 import { type Choice, NO_TIMER, type Picker, type Search } from './picker.ts'
 
 /** Ranks begin between 0 and 1, and lower goes first. */
@@ -39,7 +39,7 @@ interface Entry extends Ranked {
   readonly id: number
   rank: number
   turns: number
-  inHeap: boolean
+  isRanked: boolean
 }
 
 export function* pct(search: Search): Generator<Picker, boolean> {
@@ -49,7 +49,7 @@ export function* pct(search: Search): Generator<Picker, boolean> {
 
 class RankPicker implements Picker {
   /** Holds every ready thread. Others are dropped when they come first. */
-  private readonly heap = new MinHeap<Entry>()
+  private readonly ranked = new MisRanked<Entry>()
   private readonly entries: Entry[] = []
   private readonly choicePoints = new Set<number>()
   /** With no `id`, for every thread but main. A thread that `leads` runs to its point before the others. */
@@ -66,15 +66,16 @@ class RankPicker implements Picker {
     private readonly profile: Profile,
     run: number,
   ) {
-    const { below, preemptions, maxSteps } = search
-    this.mainLeads = below(2) === 0
+    const { random, preemptions, maxSteps } = search
+    this.mainLeads = random.below(2) === 0
     // Long patience is slow on a program that spins, so few of its runs get that.
-    const patience = profile.spins && below(8) > 0 ? SHORT_PATIENCE : LONG_PATIENCE
+    const patience = profile.spins && random.below(8) > 0 ? SHORT_PATIENCE : LONG_PATIENCE
     this.patience = Math.min(patience, maxSteps / (6 * STARVATION_FACTOR))
     if (preemptions === 0 || run === 0) return
     const most = Math.min(preemptions, profile.threadChoices + profile.timerChoices)
-    for (let count = below(8) === 0 ? 0 : 1 + below(most); count > 0; count--) this.addChangePoint()
-    for (let count = below(most + 1); count > 0; count--) this.timerPoints.add(below(profile.timerChoices))
+    for (let count = random.below(8) === 0 ? 0 : 1 + random.below(most); count > 0; count--) this.addChangePoint()
+    for (let count = random.below(most + 1); count > 0; count--)
+      this.timerPoints.add(random.below(profile.timerChoices))
   }
 
   queued(id: number): void {
@@ -83,13 +84,13 @@ class RankPicker implements Picker {
       id,
       rank: this.firstRankOf(id),
       turns: 0,
-      inHeap: false,
+      isRanked: false,
       order: 0,
       index: 0,
     }
     const entry = this.entries[id]
-    if (!entry.inHeap) this.heap.add(entry)
-    entry.inHeap = true
+    if (!entry.isRanked) this.ranked.add(entry)
+    entry.isRanked = true
     for (const point of this.turnPoints) {
       if (point.turn === entry.turns && (point.id === undefined ? id > 0 : point.id === id)) this.holdBack(entry)
     }
@@ -103,7 +104,7 @@ class RankPicker implements Picker {
       if (!this.timerPoints.has(this.timerChoices++)) return NO_TIMER
     }
     const candidates = choice.candidates()
-    return candidates[this.search.below(candidates.length)] ?? NO_TIMER
+    return candidates[this.search.random.below(candidates.length)] ?? NO_TIMER
   }
 
   private pickThread(choice: Choice): number {
@@ -118,34 +119,34 @@ class RankPicker implements Picker {
   }
 
   private addChangePoint(): void {
-    const { below, random } = this.search
+    const { random } = this.search
     const { threadChoices, turns } = this.profile
-    const kind = below(6)
+    const kind = random.below(6)
     // Threads of one length probably run the same code, so half of the draws treat them as one.
     const lengths = [...new Set(turns)]
-    const id = below(2) === 0 ? below(turns.length) : turns.indexOf(lengths[below(lengths.length)])
+    const id = random.below(2) === 0 ? random.below(turns.length) : turns.indexOf(lengths[random.below(lengths.length)])
     // Half of the draws favour a thread's first turns.
-    const turn = below(2) === 0 ? below(turns[id]) : Math.floor(turns[id] ** random())
-    if (kind === 0) this.choicePoints.add(below(threadChoices))
+    const turn = random.below(2) === 0 ? random.below(turns[id]) : Math.floor(turns[id] ** random.fraction())
+    if (kind === 0) this.choicePoints.add(random.below(threadChoices))
     else this.turnPoints.push({ id: kind === 1 ? undefined : id, turn, leads: kind > 3 })
   }
 
   private firstRankOf(id: number): number {
     if (id === 0 && this.mainLeads) return MAIN_LEADS
-    return this.turnPoints.some((point) => point.leads && point.id === id) ? LEADS : this.search.random()
+    return this.turnPoints.some((point) => point.leads && point.id === id) ? LEADS : this.search.random.fraction()
   }
 
   private best(choice: Choice): Entry {
     for (;;) {
-      const entry = this.heap.first as Entry
+      const entry = this.ranked.first as Entry
       if (choice.allows(entry.id)) return entry
-      this.heap.remove(entry)
-      entry.inHeap = false
+      this.ranked.remove(entry)
+      entry.isRanked = false
     }
   }
 
   private holdBack(entry: Entry): void {
-    this.rerank(entry, HELD_BACK + this.search.random())
+    this.rerank(entry, HELD_BACK + this.search.random.fraction())
   }
 
   private intervene(id: number, rank: number): void {
@@ -153,12 +154,12 @@ class RankPicker implements Picker {
     this.interventions++
     this.profile.spins = true
     // The draw keeps two threads that give way to each other from staying in step.
-    this.patience = Math.max(this.patience / 2, LEAST_PATIENCE * (1 + this.search.random()))
+    this.patience = Math.max(this.patience / 2, LEAST_PATIENCE * (1 + this.search.random.fraction()))
   }
 
   private rerank(entry: Entry, rank: number): void {
-    this.heap.remove(entry)
+    this.ranked.remove(entry)
     entry.rank = rank
-    this.heap.add(entry)
+    this.ranked.add(entry)
   }
 }

@@ -1,4 +1,5 @@
 /** What decides the choices of one run. schedule.ts lists their kinds. */
+import type { Random } from '../random.ts'
 import type { ChoiceKind, Departure } from './schedule.ts'
 
 /** The usual pick of a timer choice. */
@@ -49,10 +50,7 @@ export function follow<Place extends 'number' | 'landmark' = 'number'>(
 }
 
 export interface Search {
-  /** From 0 up to 1. */
-  readonly random: () => number
-  /** A whole number from 0 up to `count`. */
-  readonly below: (count: number) => number
+  readonly random: Random
   readonly runs: number
   readonly preemptions: number
   readonly maxSteps: number

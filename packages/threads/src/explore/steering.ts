@@ -3,7 +3,7 @@ import type { Queue, SchedulerView, Task, Timer } from '../core/task.ts'
 import { ThreadError } from '../errors.ts'
 import { LinkedList } from '../linked-list.ts'
 import type { ReadyReason, RunQueue, SchedulingPolicy } from '../policies/policy.ts'
-import { seededRandom, uniformly } from '../random.ts'
+import { Random } from '../random.ts'
 import type { Thread } from '../thread.ts'
 import type { Recorder } from './interleaving.ts'
 import { type Choice, follow, NO_TIMER, type Picker } from './picker.ts'
@@ -57,7 +57,7 @@ export class SteeredQueue implements RunQueue, Choice {
   /** The ready threads, as they came; and their ids, in no order. */
   private readonly ready = new LinkedList<Runner>()
   private readonly readyIds: number[] = []
-  private readonly draw = uniformly(seededRandom('explore', 0))
+  private readonly random = new Random('explore', 0)
   private last: Runner | undefined = undefined
   private preempted = false
   private threadChoices = 0
@@ -144,7 +144,7 @@ export class SteeredQueue implements RunQueue, Choice {
 
   pickCase(count: number): number {
     this.caseCount = count
-    this.offer('case', this.caseChoices++, this.draw(count))
+    this.offer('case', this.caseChoices++, this.random.below(count))
     return this.depart(this.course.picker.pick(this))
   }
 
@@ -209,7 +209,8 @@ function isSleep({ task }: Timer): boolean {
 /** What a steered run needs of the scheduler besides a run queue. It travels on the policy, as a machine passes that on. */
 interface Steering {
   attach(scheduler: SchedulerView): void
-  pickCase(count: number): number
+  /** Says which of `count` ready cases a `select` takes. */
+  below(count: number): number
 }
 
 const STEERING = Symbol.for('@mem/threads.steering')
@@ -220,7 +221,7 @@ export function policyOf(queue: SteeredQueue, recorder?: Recorder): SchedulingPo
       queue.scheduler = scheduler
       if (recorder !== undefined) scheduler.trace = (task, name) => recorder.noteOperation(task, name)
     },
-    pickCase: (count) => queue.pickCase(count),
+    below: (count) => queue.pickCase(count),
   }
   const policy = { name: 'steered', defaultQuantum: 1, create: () => queue, [STEERING]: steering }
   return policy

@@ -14,9 +14,10 @@ interface Guard {
 }
 
 export function addHold(task: Task, hold: Hold): void {
-  hold.index = task.held?.length ?? 0
-  if (task.held === undefined) task.held = [hold]
-  else task.held.push(hold)
+  if (task.held === undefined) {
+    task.held = [hold]
+    hold.index = 0
+  } else hold.index = task.held.push(hold) - 1
 }
 
 export function removeHold(task: Task, hold: Hold): void {

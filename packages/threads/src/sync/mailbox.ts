@@ -103,7 +103,7 @@ export class Mailbox extends ChannelQueue {
 
   /** Whether `take` would give a message, or the end. */
   get canTake(): boolean {
-    return this.size > 0 || this.senders.first !== undefined || this.drained
+    return this.messages.size > this.promised || this.senders.first !== undefined || this.drained
   }
 
   put(message: unknown, sender: Task | undefined): boolean {

@@ -130,17 +130,15 @@ function isReady(option: AnyCase): boolean {
   return source === undefined ? (mailboxOf(option.send) as Mailbox).canPut : source.canTake
 }
 
+/** Used afresh by each `select`. To index it costs less than to branch on a random number. */
+const readyPlaces: number[] = []
+
 /** The place of one of the ready cases, each as likely as any other, or `DEFAULT`. */
 function chooseReady(task: Task, cases: readonly AnyCase[]): number {
-  let index = DEFAULT
   let count = 0
-  for (let place = cases.length - 1; place >= 0; place--) {
-    if (!isReady(cases[place])) continue
-    index = place
-    count++
-  }
-  for (let skips = count > 1 ? task.scheduler.pickCase(count) : 0; skips > 0; ) if (isReady(cases[++index])) skips--
-  return index
+  for (let place = 0; place < cases.length; place++) if (isReady(cases[place])) readyPlaces[count++] = place
+  if (count === 0) return DEFAULT
+  return readyPlaces[count === 1 ? 0 : task.scheduler.caseChooser.below(count)]
 }
 
 function perform(task: Task, option: AnyCase): unknown {
@@ -166,11 +164,9 @@ const SELECT: Action<readonly AnyCase[], number | undefined> = {
 }
 
 function checkCase(option: AnyCase | undefined, index: number): void {
-  const channel = option?.receive ?? option?.send
-  if (mailboxOf(channel) === undefined || (option?.receive !== undefined && option.send !== undefined)) {
-    refuse('select', `case ${index}`, '{ receive: channel } or { send: channel, value }', option)
-  }
-  if (option?.send !== undefined) checkMessage('select', option.value)
+  if (mailboxOf(option?.receive) !== undefined && option?.send === undefined) return
+  if (mailboxOf(option?.send) !== undefined && option?.receive === undefined) checkMessage('select', option?.value)
+  else refuse('select', `case ${index}`, '{ receive: channel } or { send: channel, value }', option)
 }
 
 const OPTIONS = ['timeout', 'default']
