@@ -32,23 +32,20 @@ test('a cancellation travels down a chain of signals, and across a fan', () => {
 
 test('a thread that is nearly as deep as the stack allows runs every finally when it is cancelled', () => {
   const [depth, cleaned] = resultOf(function* () {
-    let cleaned = 0
+    let [entered, cleaned] = [0, 0]
     function* dive(depth) {
+      entered++
       try {
         yield* depth > 1 ? dive(depth - 1) : mem.sleep(1000)
       } finally {
         cleaned++
       }
     }
-    let depth = 0
-    function* sound() {
-      depth++
-      yield* sound()
-    }
     try {
-      yield* sound()
+      yield* dive(Number.POSITIVE_INFINITY)
     } catch {}
-    depth = Math.floor(depth * 0.85)
+    const depth = Math.floor(entered * 0.9)
+    cleaned = 0
     const thread = mem.spawn(dive, depth)
     yield* mem.yieldNow()
     thread.cancel()

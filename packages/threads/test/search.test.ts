@@ -102,6 +102,29 @@ describe.each(STRATEGIES)('%s', (strategy) => {
   })
 })
 
+test.each([0, 5, 10])('to hold back thread %i of eleven shrinks to one preemption', (victim) => {
+  function* program() {
+    let done = 0
+    function* work(at) {
+      yield* checkpoint()
+      const seen = done
+      yield* checkpoint()
+      if (at === victim && done - seen === 10) throw new Error('overtaken')
+      done++
+    }
+    const threads = []
+    for (const at of range(11)) threads.push((yield* checkpoint()) ?? spawn(work, at))
+    yield* joinAll(threads)
+  }
+  for (const seed of range(8)) {
+    const { schedule, interleaving } = explore(program, { seed }).failure
+    expect(schedule.split(' ').length).toBeLessThanOrEqual(3)
+    expect(interleaving.filter(({ outcome }) => outcome === 'preempted')).toMatchObject([
+      { thread: `thread ${victim + 1}` },
+    ])
+  }
+})
+
 test('a bug behind a spin on a sleeper is found, and replays', () => {
   function* program() {
     for (const sleeper = spawn(sleep, 3_600_000); sleeper.state !== 'finished'; ) yield* checkpoint()

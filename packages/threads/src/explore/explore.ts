@@ -151,8 +151,8 @@ function attempter(program: ThreadBody<unknown, [ExploreMachine]>, create: Optio
       return { queue, turns: queue.turns, failure: undefined }
     } catch (error) {
       if (course.recorder === undefined) throwMisuse(queue)
-      const { turns, departures } = queue
-      return { queue, turns, failure: { error, departures, turns } }
+      const { turns, departures, delays } = queue
+      return { queue, turns, failure: { error, departures, turns, delays } }
     } finally {
       if (queue.error === undefined) course.recorder?.endTurn()
       machine?.close?.()

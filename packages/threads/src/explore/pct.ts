@@ -11,7 +11,7 @@
  * Ranks alone are unfair, and would keep a thread that spins from ever being relieved. So a thread that has had too
  * many turns in a row goes last, and one that has waited too long goes first; and each time, patience shrinks.
  */
-import { MisRanked, type Ranked } from '../min-heap.ts'
+import { MinHeap, type Ranked } from '../min-heap.ts'
 import { type Choice, NO_TIMER, type Picker, type Search } from './picker.ts'
 
 /** Ranks begin between 0 and 1, and lower goes first. */
@@ -49,7 +49,7 @@ export function* pct(search: Search): Generator<Picker, boolean> {
 
 class RankPicker implements Picker {
   /** Holds every ready thread. Others are dropped when they come first. */
-  private readonly ranked = new MisRanked<Entry>()
+  private readonly ranked = new MinHeap<Entry>()
   private readonly entries: Entry[] = []
   private readonly choicePoints = new Set<number>()
   /** With no `id`, for every thread but main. A thread that `leads` runs to its point before the others. */

@@ -11,6 +11,15 @@ import { type ChoiceKind, type Departure, parse } from './schedule.ts'
 
 export interface MarkedDeparture extends Departure {
   readonly landmark: number
+  /** Whether it takes the turn from a thread that would have gone on. */
+  readonly preempts: boolean
+}
+
+/** A thread was ready for `length` turns of the run, when it had had `turns` of its own. */
+export interface Delay {
+  readonly id: number
+  readonly turns: number
+  readonly length: number
 }
 
 export interface Course {
@@ -28,6 +37,7 @@ const LONGEST_STREAK = 100
 const HURRY_INTERVAL = 500
 const TURNS_PER_LANDMARK = 2 ** 26
 const NOT_READY = -1
+const MOST_DELAYS = 10_000
 
 interface Runner {
   readonly task: Task
@@ -42,6 +52,7 @@ interface Runner {
 /** It is also the `Choice` at hand, so that a turn allocates nothing. */
 export class SteeredQueue implements RunQueue, Choice {
   readonly departures: MarkedDeparture[] = []
+  readonly delays: Delay[] = []
   scheduler: SchedulerView | undefined = undefined
   turns = 0
   /** The error with which it has ended the run: a `STEP_LIMIT`, or a pick that does not fit. */
@@ -132,7 +143,6 @@ export class SteeredQueue implements RunQueue, Choice {
     if (this.scheduler?.timers.first !== undefined) this.chooseTimer()
     const runner = this.readyIds.length > 1 ? this.chooseThread() : (this.ready.first as Runner)
     this.take(runner)
-    if (this.last?.task.state === 'finished') this.runners.delete(this.last.task.id)
     this.streak = runner === this.last ? this.streak + 1 : 0
     this.last = runner
     this.running = undefined
@@ -182,7 +192,10 @@ export class SteeredQueue implements RunQueue, Choice {
     const insists = kind === 'thread' && pick === this.running && this.streak >= LONGEST_STREAK
     if (insists && previous?.kind === kind && previous.pick === pick && previous.number + previous.count === number)
       previous.count++
-    else this.departures.push({ kind, number, pick, count: 1, landmark: this.landmark })
+    else {
+      const preempts = kind === 'thread' && this.usual === this.running
+      this.departures.push({ kind, number, pick, count: 1, landmark: this.landmark, preempts })
+    }
     return pick
   }
 
@@ -192,6 +205,9 @@ export class SteeredQueue implements RunQueue, Choice {
       this.readyIds[runner.index] = moved
       ;(this.runners.get(moved) as Runner).index = runner.index
     }
+    const length = this.turns - runner.readySince
+    if (length > 0 && this.delays.length < MOST_DELAYS)
+      this.delays.push({ id: runner.task.id, turns: runner.turns, length })
     runner.index = NOT_READY
     this.ready.remove(runner)
   }
