@@ -2,19 +2,19 @@
 import { Backtraces } from './backtraces.ts'
 import { decodeBody } from './binary/code.ts'
 import { Module, WASM_PAGE } from './binary/module.ts'
+import { Variables } from './debug/variables.ts'
 import { damaged, LoadError } from './errors.ts'
 import { abiProblem } from './libc/abi.ts'
 import { NULL_BYTES, RAM, REGISTER } from './processor/layout.ts'
 import { Ram } from './processor/ram.ts'
 import { Rewriter, type ThreadSettings } from './rewrite/rewriter.ts'
 import { writeModule } from './rewrite/sections.ts'
+import { canSuspend, THREADS } from './threads/abi.ts'
 
 export const MAX_MODULE_BYTES = 128 * 2 ** 20
 
 /** A module from `mem cc` exports the first function of its runtime under this name. The user's come before it. */
 const RUNTIME = '__mem_runtime'
-/** Its imports from this module can suspend a thread. It has threads if it has any. */
-export const BLOCKING = 'mem_blocking'
 const REGISTER_GLOBALS = { __stack_pointer: REGISTER.stackPointer, __tls_base: REGISTER.threadLocals }
 const SAVED_FRAMES_BYTES = 128 * 2 ** 20
 
@@ -33,9 +33,13 @@ export class Executable {
   readonly compiled: WebAssembly.Module
   readonly ram: Ram
   readonly backtraces: Backtraces
+  readonly variables: Variables
   /** Whether it comes from `mem cc`. */
   readonly fromCc: boolean
+  /** Whether it calls the threads' part of the runtime, if only for a lock. */
   readonly threaded: boolean
+  readonly makesThreads: boolean
+  readonly preemptsAtAccesses: boolean
   /** Whether it has a `catch_all`, which would catch the host's errors too. */
   readonly catchesAll: boolean
 
@@ -47,6 +51,9 @@ export class Executable {
     this.fromCc = runtime !== undefined
     const threads = this.fromCc ? threadSettings(module, isUser, preemptAtAccesses) : undefined
     this.threaded = threads !== undefined
+    this.makesThreads = Boolean(threads?.preemptible.length)
+    this.preemptsAtAccesses = preemptAtAccesses
+    this.variables = new Variables(module.customSections)
 
     const savedStart = RAM + ramBytes
     const pages = Math.ceil((savedStart + (threads ? SAVED_FRAMES_BYTES : 0)) / WASM_PAGE)
@@ -111,7 +118,10 @@ function threadSettings(
   atAccesses: boolean,
 ): ThreadSettings | undefined {
   const functions = module.imports.filter(({ kind }) => kind === 'function')
-  const blocking = [...functions.keys()].filter((index) => functions[index].module === BLOCKING)
-  const preemptible = module.bodies.map((_, at) => module.importedFunctions + at).filter(isUser)
-  return blocking.length > 0 ? { blocking, preemptible, atAccesses } : undefined
+  const names = functions.filter((entry) => entry.module === THREADS).map(({ name }) => name)
+  if (names.length === 0) return undefined
+  const blocking = [...functions.keys()].filter((index) => canSuspend(functions[index]))
+  // A program that takes locks, but makes no thread, has no one to be preempted by.
+  const own = names.includes('create') ? module.bodies.map((_, at) => module.importedFunctions + at) : []
+  return { blocking, preemptible: own.filter(isUser), atAccesses }
 }

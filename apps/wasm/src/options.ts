@@ -1,5 +1,6 @@
 import type { Memory } from '@mem/allocator'
 import { type MachineOptions, presets } from '@mem/machine'
+import type { Hooks } from '@mem/threads'
 import { LoadError } from './errors.ts'
 import { PAGE_SIZE } from './processor/layout.ts'
 import type { TraceSink } from './record/trace-writer.ts'
@@ -16,6 +17,12 @@ export interface ProgramOptions extends Omit<MachineOptions, 'memory' | 'align'>
   imports?: Imports | ((memory: Memory) => Imports)
   /** Ends a program from `mem cc` at an overrun or a use after free, and fails one that exits with leaks. */
   check?: boolean
+  /** Makes sleeps and timeouts take no time of the host's. */
+  virtualTime?: boolean
+  /** A schedule from `exploreProgram`, to replay. Time is then virtual, and the date and the random bytes are fixed. */
+  schedule?: string
+  /** Told of each thread's start, turns and end. */
+  hooks?: Hooks
   /** Takes a trace of the allocations of a program from `mem cc`, a piece at a time. */
   recordHeap?: TraceSink
   /** Takes a trace of the pages that the program uses, likewise. */
@@ -36,11 +43,16 @@ const OPTIONS = [
   'random',
   'imports',
   'check',
+  'virtualTime',
+  'schedule',
+  'hooks',
   ...RECORDERS,
 ]
 /** What is left of a WebAssembly memory beside the TLB, the second machine and the saved frames. */
 const MAX_RAM = 2 ** 32 - 2 ** 28
 const C_ALIGN = 16
+/** A step of a C thread is thousands of rounds of a loop, so this is a turn of about a millisecond. */
+const QUANTUM = 10
 
 export function refuseOptions(problem: string): never {
   throw new LoadError('INVALID_OPTIONS', problem)
@@ -54,7 +66,12 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
   const { preset = 'posix', imports = {} } = options
   if (!Object.hasOwn(presets, preset)) refuseOptions(`preset must be one of ${Object.keys(presets).join(', ')}`)
   if (Object(imports) !== imports) refuseOptions('imports must be an object, or a function that gives one')
-  if (typeof (options.check ?? false) !== 'boolean') refuseOptions('check must be true or false')
+  for (const name of ['check', 'virtualTime'] as const) {
+    if (typeof (options[name] ?? false) !== 'boolean') refuseOptions(`${name} must be true or false`)
+  }
+  if (options.clock && (options.virtualTime || options.schedule !== undefined)) {
+    refuseOptions('a clock of your own cannot go with virtual time')
+  }
   for (const name of RECORDERS) {
     if (options[name] !== undefined && typeof options[name] !== 'function') refuseOptions(`${name} must be a function`)
   }
@@ -65,5 +82,6 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
   const chosen = Object.fromEntries(MACHINE_OPTIONS.map((name) => [name, options[name]]))
   // C wants blocks aligned to 16. The reference presets place theirs as they are described, whatever C wants.
   const align = preset === 'standard' ? C_ALIGN : undefined
-  return { ...chosen, align, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
+  const { quantum = options.scheduling === 'random' ? undefined : QUANTUM } = options
+  return { ...chosen, quantum, align, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
 }

@@ -1,4 +1,5 @@
 /** One run of an executable: its machine, its address space, its imports and its instance. */
+import type { RunOptions } from '@mem/threads'
 import { withLongStacks } from './backtraces.ts'
 import { LoadError, ProgramError } from './errors.ts'
 import { type Executable, reasonOf } from './executable.ts'
@@ -15,9 +16,11 @@ import { recordPages } from './record/pages.ts'
 import { type TraceSink, TraceWriter } from './record/trace-writer.ts'
 import { PROCESSOR, type ProcessorCalls } from './rewrite/additions.ts'
 import { START } from './rewrite/sections.ts'
+import { THREADS, WASI } from './threads/abi.ts'
+import { Threads } from './threads/index.ts'
+import { repeatableSurroundings } from './threads/surroundings.ts'
+import { VirtualClock } from './threads/virtual-clock.ts'
 import { createWasi, ProcessExit, type Wasi, type WasiHost } from './wasi/index.ts'
-
-const WASI = 'wasi_snapshot_preview1'
 
 type Callable = (...args: unknown[]) => unknown
 
@@ -28,11 +31,11 @@ export class Process {
   /** The instance's own. Call them inside `execute`. */
   readonly exports: WebAssembly.Exports
   /** Main's, in a program from `mem cc`. */
-  readonly mainContext: Context | undefined = undefined
+  private readonly mainContext: Context | undefined = undefined
   /** The heap and the imports of a program from `mem cc`. */
   readonly libc: Libc | undefined = undefined
-  /** Called where the rewritten code of a threaded program can be preempted, with one of `PREEMPTION`. */
-  onPreempt: (reason: number) => void = () => {}
+  readonly threads: Threads | undefined = undefined
+  private readonly runOptions: RunOptions
   private readonly linearMemory: LinearMemory
   private readonly wasi: Wasi
   private readonly traces: TraceWriter[] = []
@@ -60,16 +63,22 @@ export class Process {
         this.linearMemory.checkAccess(address, length, mode),
       )
       this.stacks = new Stacks(this.space)
+      const repeats = executable.preemptsAtAccesses ? repeatableSurroundings() : undefined
+      const virtualClock = repeats?.clock ?? (options.virtualTime ? new VirtualClock(Date.now()) : undefined)
+      this.runOptions = { schedule: options.schedule, hooks: options.hooks }
       if (fromCc) {
+        const threadLocals = this.linearMemory.symbol('__tls_base')
         const stack =
           this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
-        this.mainContext = new Context(ram, stack)
+        this.mainContext = new Context(ram, stack, threadLocals)
         this.mainContext.load()
         const core = { space: this.space, ram, tlb: this.tlb, backtraces: executable.backtraces }
         this.libc = createLibc(core, options.check === true, options.recordHeap && this.trace(options.recordHeap))
+        if (executable.threaded) this.threads = this.createThreads(threadLocals, virtualClock)
       }
       if (options.recordPages) recordPages(this.tlb, this.trace(options.recordPages))
-      this.wasi = createWasi(this.tlb.monitoredMemory(), options, host)
+      const [clock, random] = [options.clock ?? virtualClock, options.random ?? repeats?.random]
+      this.wasi = createWasi(this.tlb.monitoredMemory(), { ...options, clock, random }, host)
       this.exports = this.instantiate(options)
     } catch (error) {
       this.close()
@@ -93,10 +102,10 @@ export class Process {
     }
   }
 
-  /** Runs a command to its end, and gives its exit status. */
-  run(): number {
+  /** Runs a command to its end, and gives its exit status. A search of schedules passes its own `options`. */
+  run(options = this.runOptions): number {
     try {
-      const status = this.runMain()
+      const status = this.runMain(options)
       this.libc?.finish()
       return status
     } finally {
@@ -104,14 +113,16 @@ export class Process {
     }
   }
 
-  private runMain(): number {
+  private runMain(options: RunOptions): number {
+    const { threads, mainContext, space } = this
     const start = () => this.execute(() => this.callIfExported('_start'))
     try {
-      if (this.space.machine === this.space.common) start()
+      if (threads) this.execute(() => threads.run(mainContext as Context, options))
+      else if (space.machine === space.common && Object.values(options).every((value) => value === undefined)) start()
       else {
-        this.space.machine.run(function* () {
+        space.machine.run(function* () {
           start()
-        })
+        }, options)
       }
       return 0
     } catch (error) {
@@ -133,6 +144,17 @@ export class Process {
     }
   }
 
+  private createThreads(address: number, clock: VirtualClock | undefined): Threads {
+    const { executable, space, stacks, linearMemory } = this
+    return new Threads(executable, clock, linearMemory.symbol('errno'), {
+      ram: executable.ram,
+      space,
+      stacks,
+      threadLocals: { address, image: linearMemory.segmentAt(address) },
+      exported: (name) => this.exports[name] as () => unknown,
+    })
+  }
+
   private trace(sink: TraceSink): TraceWriter {
     const trace = new TraceWriter(sink)
     this.traces.push(trace)
@@ -146,7 +168,12 @@ export class Process {
   private instantiate({ imports = {} }: ProgramOptions): WebAssembly.Exports {
     const { module, compiled, ram } = this.executable
     const theirs = typeof imports === 'function' ? imports(this.space.memory) : imports
-    const ours: Imports = { [WASI]: this.halting(this.wasi.imports), [LIBC]: this.halting(this.libc?.imports ?? {}) }
+    const { wasi, libc, threads } = this
+    const ours: Imports = {
+      [WASI]: this.halting(threads ? { ...wasi.imports, ...threads.wasiImports(wasi) } : wasi.imports),
+      [LIBC]: this.halting(libc?.imports ?? {}),
+      [THREADS]: this.halting(threads?.imports ?? {}),
+    }
     const resolved: Imports = Object.create(null)
     const globals: unknown[] = []
     const missing: string[] = []
@@ -181,7 +208,7 @@ export class Process {
       init: (target, source, length, segment) => linearMemory.init(target >>> 0, source >>> 0, length >>> 0, segment),
       drop: (segment) => linearMemory.drop(segment),
       grow: (pages) => linearMemory.grow(pages >>> 0),
-      preempt: (reason) => this.onPreempt(reason),
+      preempt: (reason) => this.threads?.dispatcher.preempt(reason),
       overflow: () => {
         throw new ProgramError('STACK_OVERFLOW', 'stack overflow', this.executable.backtraces.current())
       },

@@ -1,6 +1,6 @@
 import type { Memory } from '@mem/allocator'
 import type { Machine } from '@mem/machine'
-import { LoadError } from './errors.ts'
+import { LoadError, unsupported } from './errors.ts'
 import { Executable, readModule } from './executable.ts'
 import { machineOptionsOf, type ProgramOptions } from './options.ts'
 import { Process } from './process.ts'
@@ -34,7 +34,7 @@ export function compileProgram(bytes: ModuleBytes, options: ProgramOptions, pree
 }
 
 export function load(bytes: ModuleBytes, options: ProgramOptions, host: WasiHost): Program {
-  const process = new Process(compileProgram(bytes, options, false), options, host)
+  const process = new Process(compileProgram(bytes, options, options?.schedule !== undefined), options, host)
   const isCommand = typeof process.exports._start === 'function'
   let [closed, ran] = [false, false]
 
@@ -51,6 +51,7 @@ export function load(bytes: ModuleBytes, options: ProgramOptions, host: WasiHost
   }
 
   try {
+    if (!isCommand && process.executable.threaded) unsupported('pthreads outside a command')
     if (!isCommand) process.execute(() => process.callIfExported(INITIALIZE))
   } catch (error) {
     process.close()

@@ -74,7 +74,7 @@ function generate(seed) {
   const indexes = [...Array(FUNCTIONS).keys()]
   return assemble(`(module
     (type $step (func (param i32) (result i32)))
-    (import "mem_blocking" "pause" (func $pause (type $step)))
+    (import "mem_threads" "create" (func $pause (type $step)))
     (memory 2) (tag $odd (param i32))
     (table funcref (elem ${indexes.map((index) => `$f${index}`).join(' ')} $pause))
     ${indexes.map(body).join('\n')}
@@ -92,13 +92,13 @@ function switched(bytes, pause, atAccesses) {
     if (!resuming) resumed = result()
     return resumed
   }
-  const imports = { mem_blocking: { pause: (value) => suspendOrResume(() => pause(value)) } }
+  const imports = { mem_threads: { create: (value) => suspendOrResume(() => pause(value)) } }
   const options = { memory: 1 << 16, imports }
   const executable = compileProgram(bytes, options, atAccesses)
   const { ram } = executable
   const process = new Process(executable, options, nodeHost)
-  process.onPreempt = (reason) => suspendOrResume(() => preemptions.push(reason))
-  const context = new Context(ram, process.stacks.allocate(4096))
+  process.threads.dispatcher.preempt = (reason) => suspendOrResume(() => preemptions.push(reason))
+  const context = new Context(ram, process.stacks.allocate(4096), 0)
   let result
   do {
     ram.savedFrames.fill(-1, 0, 1024)
@@ -123,7 +123,7 @@ test('a thread that is suspended at every call, loop and access computes what it
   for (let seed = 1; seed <= 80; seed++) {
     const bytes = generate(seed)
     const [[expectedLog, plain], [log, pause]] = [logged(), logged()]
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { mem_blocking: { pause: plain } })
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { mem_threads: { create: plain } })
     const { result, preemptions } = switched(bytes, pause, seed % 2 === 0)
     expect({ seed, result, log }).toEqual({ seed, result: exports.main(7), log: expectedLog })
     for (const reason of preemptions) reasons.add(reason)
@@ -133,7 +133,7 @@ test('a thread that is suspended at every call, loop and access computes what it
 
 const threaded = (main, locals = '') =>
   assemble(`(module
-    (import "mem_blocking" "pause" (func $pause (param i32) (result i32)))
+    (import "mem_threads" "create" (func $pause (param i32) (result i32)))
     (memory 2) (tag $tag) (global $sp (export "__stack_pointer") (mut i32) (i32.const 0))
     (func $main (export "main") (param i32) (result i32) ${locals} ${main})
     (func (export "__mem_runtime")))`)

@@ -26,6 +26,8 @@ export function targetFlags({ toolchain, runtime }: Build): string[] {
     '-Wno-deprecated', // The target's older name is.
     '-mmutable-globals', // Clang 14 needs telling.
     ...(toolchain.version >= SETJMP_SINCE ? ['-mexception-handling', '-mllvm', '-wasm-enable-sjlj'] : []),
+    // Without these, an atomic operation becomes a load and a store, and all threads share a `_Thread_local`.
+    ...['-matomics', '-mbulk-memory'],
     '-nostdlibinc',
     ...['-isystem', `${runtime}/include`, '-idirafter', toolchain.headers],
     ...EMULATED.map((name) => `-D_WASI_EMULATED_${name.toUpperCase().replace('-', '_')}`),

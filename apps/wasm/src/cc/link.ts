@@ -4,6 +4,10 @@
  */
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, join, resolve, sep } from 'node:path'
+import { SECTION } from '../binary/module.ts'
+import { Writer } from '../binary/writer.ts'
+import { VARIABLES_SECTION } from '../debug/variables.ts'
+import { THREADS } from '../threads/abi.ts'
 import { ABI_SECTION, ABI_VERSION } from '../libc/abi.ts'
 import { type Build, EMULATION_LIBRARIES } from './build.ts'
 import { digest, type Product } from './cache.ts'
@@ -23,6 +27,8 @@ export interface Input {
  * setting `__stack_pointer`, so the one that the linker lays out is a token.
  */
 const LAYOUT = ['--global-base=65536', '-z', 'stack-size=16', '--export=__stack_pointer']
+/** What a thread switch has to change. */
+const PER_THREAD = ['--export-if-defined=__tls_base', '--export-if-defined=errno']
 /** From this version on, the linker puts the stack first unless it is told not to. */
 const STACK_FIRST_SINCE = 22
 /** wasi-libc prints and scans a long double only with a library that slows every other number. */
@@ -33,6 +39,7 @@ export function link(own: Input[], runtime: Input[], flags: Flags, build: Build)
   const inputs = [...own, ...runtime]
   const options = [
     ...LAYOUT,
+    ...PER_THREAD,
     ...(toolchain.version >= STACK_FIRST_SINCE ? ['--no-stack-first'] : []),
     ...(flags.reactor ? ['--entry=_initialize'] : []),
   ]
@@ -46,19 +53,25 @@ export function link(own: Input[], runtime: Input[], flags: Flags, build: Build)
       writeFileSync(path, bytes)
       return path
     })
-    const output = join(scratch, 'program.wasm')
+    const [output, map] = ['program.wasm', 'program.map'].map((name) => join(scratch, name))
     const args = [...options, ...paths.slice(0, own.length), ...flags.linker, ...paths.slice(own.length), ...libraries]
     const withOwnNames = (text: string) =>
       paths.reduce((text, path, index) => text.replaceAll(path, () => inputs[index].name), text)
     const diagnostics = await runTool(
       toolchain.linker,
-      [...args, '-o', output],
+      [`--Map=${map}`, ...args, '-o', output],
       build,
       'cannot link the program',
     ).catch(({ code, message, diagnostics }: CompileError) => {
       throw new CompileError(code, message, withOwnNames(diagnostics))
     })
-    const bytes = Buffer.concat([readFileSync(output), abiSection()])
+    const module = readFileSync(output)
+    const variables = module.includes(THREADS) && existsSync(map) ? variablesIn(readFileSync(map, 'utf8')) : ''
+    const bytes = Buffer.concat([
+      module,
+      customSection(ABI_SECTION, Uint8Array.of(ABI_VERSION)),
+      ...(variables === '' ? [] : [customSection(VARIABLES_SECTION, Buffer.from(variables))]),
+    ])
     return { bytes, diagnostics: withOwnNames(diagnostics), inputs: namedFiles(flags.linker, cwd) }
   })
 }
@@ -88,7 +101,12 @@ function namedFiles(flags: string[], cwd: string): string[] {
   return [...searched, ...flags.map((flag) => flag.replace(/^(@|-[^=]*=)/, ''))].map((path) => resolve(cwd, path))
 }
 
-function abiSection(): Uint8Array {
-  const payload = [ABI_SECTION.length, ...Buffer.from(ABI_SECTION), ABI_VERSION]
-  return Uint8Array.of(0, payload.length, ...payload)
+/** From the linker's map, where a variable's line has an address, an offset in the file, a size and a plain name. */
+function variablesIn(map: string): string {
+  const lines = [...map.matchAll(/^ *([\da-f]+) +[\da-f]+ +([\da-f]+) {10,}([A-Za-z][\w.]*)$/gm)]
+  return lines.map(([, address, size, name]) => `${address} ${size} ${name}\n`).join('')
+}
+
+function customSection(name: string, payload: Uint8Array): Uint8Array {
+  return new Writer().byte(SECTION.custom).sized(new Writer().name(name).copy(payload).written).written
 }

@@ -17,7 +17,7 @@ import { ADDRESS_PAGES, PAGE_SHIFT, RAM } from './layout.ts'
 import type { Ram } from './ram.ts'
 
 /** The RAM of the second machine. */
-export const COMMON_BYTES = 64 * 2 ** 20
+export const COMMON_BYTES = 16 * 2 ** 20
 
 const PRESET_BASE = 2 ** 30
 /** `standard` has its shared pages at its very end, and so they are seen just below the base. */

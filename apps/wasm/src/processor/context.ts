@@ -9,14 +9,15 @@ const NO_FRAMES = new Int32Array(0)
 
 export class Context {
   stackPointer: number
-  /** The base of the thread's `_Thread_local` variables. */
-  threadLocals = 0
   private frames = NO_FRAMES
-  private savedWords = 0
+  /** How much its suspended calls have saved, and so what the next switch to it costs. */
+  savedWords = 0
 
   constructor(
     private readonly ram: Ram,
-    readonly stack: Stack,
+    private readonly stack: Stack,
+    /** The base of the thread's `_Thread_local` variables. */
+    private readonly threadLocals: number,
   ) {
     this.stackPointer = stack.top
   }

@@ -68,6 +68,18 @@ export class LinearMemory {
     this.segments[segment] = DROPPED
   }
 
+  /** The address that the linker has exported under `name`, or `NULL`. */
+  symbol(name: string): number {
+    const { value } = this.module.globals[this.module.exported(name, 'global') ?? -1] ?? {}
+    return value ? this.evaluate(value, []) >>> 0 : 0
+  }
+
+  /** The first contents of the data segment at `address`. */
+  segmentAt(address: number): Uint8Array {
+    const segment = this.module.data.find((data) => data.address && this.evaluate(data.address, []) >>> 0 === address)
+    return segment?.bytes ?? DROPPED
+  }
+
   private evaluate({ start, end }: Span, globals: unknown[]): number {
     const reader = new Reader(this.module.bytes, start, end)
     const stack: number[] = []

@@ -22,6 +22,7 @@ import * as sockets from './calls/sockets.ts'
 import { Context } from './context.ts'
 import type { WasiHost } from './host.ts'
 import { checkOptions, type WasiOptions } from './options.ts'
+import { type Pauses, poll as polling } from './polling.ts'
 
 export { ProcessExit } from './exit.ts'
 export type { WasiClock, WasiHost } from './host.ts'
@@ -33,6 +34,8 @@ type Call = (context: Context, ...args: never[]) => void
 export interface Wasi {
   /** The namespace `wasi_snapshot_preview1`. */
   imports: Record<string, (...args: Argument[]) => number>
+  /** `poll_oneoff`, for a caller that does the sleeping. It may throw an `Errno`. */
+  poll(address: number, events: number, count: number, result: number): Pauses<void>
   /** Closes the files that the program left open. */
   close(): void
 }
@@ -55,7 +58,7 @@ export function createWasi(memory: Memory, options: WasiOptions, host: WasiHost)
   const context = new Context(memory, options, host)
   const imports: Wasi['imports'] = {}
   for (const [name, call] of CALLS) imports[name] = (...args) => invoke(call, context, args)
-  return { imports, close: () => context.descriptors.closeAll() }
+  return { imports, poll: (...args) => polling(context, ...args), close: () => context.descriptors.closeAll() }
 }
 
 function invoke(call: Call, context: Context, args: Argument[]): number {

@@ -1,0 +1,99 @@
+/** The host's side of pthreads: the imports of the module `mem_threads`, and the run of a program that has them. */
+import { DeadlockError, now, type RunOptions, sleep, yieldNow } from '@mem/threads'
+import { ProgramError } from '../errors.ts'
+import type { Executable } from '../executable.ts'
+import type { Context } from '../processor/context.ts'
+import { REGISTER } from '../processor/layout.ts'
+import { Errno } from '../wasi/abi.ts'
+import type { Wasi } from '../wasi/index.ts'
+import { Dispatcher } from './dispatcher.ts'
+import { Handles } from './handles.ts'
+import { Lifecycle, type ThreadHost } from './lifecycle.ts'
+import type { Request } from './requests.ts'
+import { synchronisationImports } from './synchronisation.ts'
+import type { VirtualClock } from './virtual-clock.ts'
+
+/** How quickly virtual time passes while threads are busy, by what a step is. */
+const BUDGETS_PER_MS = 10
+const ACCESSES_PER_MS = 1000
+
+export class Threads {
+  readonly dispatcher: Dispatcher
+  /** Of the module `mem_threads`. */
+  readonly imports: Record<string, unknown>
+  private readonly lifecycle: Lifecycle
+
+  constructor(
+    private readonly executable: Executable,
+    /** Undefined in real time. */
+    private readonly clock: VirtualClock | undefined,
+    errnoAddress: number,
+    private readonly host: ThreadHost,
+  ) {
+    this.dispatcher = new Dispatcher(executable, host.space, errnoAddress, executable.preemptsAtAccesses)
+    this.lifecycle = new Lifecycle(this.dispatcher, host)
+    const handles = new Handles(host.space, (address) => executable.variables.nameAt(address))
+    this.imports = { ...this.lifecycle.imports(), ...synchronisationImports(this.dispatcher, handles) }
+  }
+
+  /** The calls of WASI that work otherwise with threads. Every sleep of the C library is a `poll_oneoff`. */
+  wasiImports(wasi: Wasi): Record<string, unknown> {
+    const { dispatcher, host } = this
+    const asPoint =
+      (name: string): Wasi['imports'][string] =>
+      (...args) => {
+        // The library is in the middle of its work, so a cancellation waits for the program's next loop or call.
+        const thread = dispatcher.current
+        if (thread.cancelRequested && thread.cancelEnabled) {
+          thread.passedPoint = true
+          host.ram.set(REGISTER.budget, -1)
+        }
+        return wasi.imports[name](...args)
+      }
+    return {
+      poll_oneoff: dispatcher.blocking((a, b, c, d) => sleepThrough(wasi.poll(a >>> 0, b >>> 0, c >>> 0, d >>> 0)), true),
+      sched_yield: dispatcher.blocking(giveWay),
+      fd_read: asPoint('fd_read'),
+      fd_write: asPoint('fd_write'),
+    }
+  }
+
+  /** Runs the program from `_start`, and throws what has ended it: an exit, or an error. */
+  run(mainContext: Context, options: RunOptions): void {
+    const { dispatcher, clock } = this
+    const stepsPerMs = this.executable.preemptsAtAccesses ? ACCESSES_PER_MS : BUDGETS_PER_MS
+    if (clock) clock.scheduled = now
+    try {
+      this.host.space.machine.run(() => this.lifecycle.main(mainContext), {
+        ...options,
+        time: clock ? { stepsPerMs } : 'real',
+        cleanup: false,
+        locate: (thread) => dispatcher.locate(thread),
+      })
+    } catch (error) {
+      if (error instanceof DeadlockError) throw new ProgramError('DEADLOCK', error.message)
+      if (dispatcher.ending === undefined) throw error
+    }
+    if (dispatcher.ending) throw dispatcher.ending.error
+  }
+}
+
+function* sleepThrough(pauses: Iterable<number>): Request {
+  try {
+    let slept = false
+    for (const ms of pauses) {
+      yield* sleep(ms)
+      slept = true
+    }
+    if (!slept) yield* yieldNow()
+    return 0
+  } catch (error) {
+    if (error instanceof Errno) return error.number
+    throw error
+  }
+}
+
+function* giveWay(): Request {
+  yield* yieldNow()
+  return 0
+}
