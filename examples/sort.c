@@ -1,5 +1,6 @@
 /*
- * Sorts random keys by merging, and checks the result. Four million keys and their spare copy take 32 MiB:
+ * Sorts random keys by merging, in four threads, and checks the result. Four million keys and their spare copy take
+ * 32 MiB:
  *
  *   mem run examples/sort.c --memory 4M --stats -- 4000000
  *
@@ -7,12 +8,14 @@
  *
  *   mem cc examples/sort.c -O2 -Wl,--strip-debug -o examples/sort.wasm
  */
+#include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #define DEFAULT_COUNT (4u << 20)
 #define SHORT_RUN 16
+#define THREADS 4
 
 static uint32_t next_random(uint32_t *state) {
   *state ^= *state << 13;
@@ -62,6 +65,36 @@ static void merge_sort(uint32_t *keys, uint32_t *spare, size_t count) {
   merge(spare, keys, count);
 }
 
+struct part {
+  uint32_t *keys, *spare;
+  size_t count;
+  int threads;
+};
+
+static pthread_mutex_t progress_lock = PTHREAD_MUTEX_INITIALIZER;
+static int parts_sorted;
+
+/* merge_sort, with half of the threads and half of the keys given to a new thread. */
+static void *sort_in_threads(void *argument) {
+  const struct part *whole = argument;
+  if (whole->threads == 1 || whole->count <= SHORT_RUN) {
+    merge_sort(whole->keys, whole->spare, whole->count);
+    pthread_mutex_lock(&progress_lock);
+    printf("Part %d is sorted\n", ++parts_sorted);
+    pthread_mutex_unlock(&progress_lock);
+    return NULL;
+  }
+  size_t half = whole->count / 2;
+  struct part left = {whole->spare, whole->keys, half, whole->threads / 2};
+  struct part right = {whole->spare + half, whole->keys + half, whole->count - half, whole->threads / 2};
+  pthread_t other;
+  if (pthread_create(&other, NULL, sort_in_threads, &left) != 0) abort();
+  sort_in_threads(&right);
+  pthread_join(other, NULL);
+  merge(whole->spare, whole->keys, whole->count);
+  return NULL;
+}
+
 int main(int argc, char **argv) {
   size_t count = argc > 1 ? strtoul(argv[1], NULL, 10) : DEFAULT_COUNT;
   uint32_t *keys = calloc(count, sizeof *keys), *spare = calloc(count, sizeof *spare);
@@ -75,7 +108,7 @@ int main(int argc, char **argv) {
   uint32_t state = 1;
   for (size_t i = 0; i < count; i++) keys[i] = spare[i] = next_random(&state);
   uint64_t before = checksum(keys, count);
-  merge_sort(keys, spare, count);
+  sort_in_threads(&(struct part){keys, spare, count, THREADS});
 
   int right = checksum(keys, count) == before;
   for (size_t i = 1; i < count; i++) right &= keys[i - 1] <= keys[i];

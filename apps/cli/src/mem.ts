@@ -6,5 +6,5 @@ import { main } from './program.ts'
 import { serveRun } from './run/worker.ts'
 
 if (isMainThread) await main(process.argv)
-else if (workerData.kind === 'run') await serveRun(workerData)
+else if (['run', 'search'].includes(workerData.kind)) await serveRun(workerData)
 else await serveMeasurements()

@@ -8,6 +8,7 @@ import { version } from '../package.json'
 import { registerCc } from './commands/cc.ts'
 import { registerCheck } from './commands/check.ts'
 import { registerCompare } from './commands/compare.ts'
+import { registerExplore } from './commands/explore.ts'
 import { registerPages } from './commands/pages.ts'
 import { registerReplay } from './commands/replay.ts'
 import { registerRun } from './commands/run.ts'
@@ -22,6 +23,7 @@ import { splitArguments } from './run/command-line.ts'
 const COMMANDS = [
   registerRun,
   registerCc,
+  registerExplore,
   registerReplay,
   registerCompare,
   registerPages,
@@ -54,6 +56,7 @@ function createProgram(programArguments: string[]): Command {
       'after',
       examples(
         ['mem run main.c --memory 8M --stats', 'a C program in 8 MiB and a swap file'],
+        ['mem explore main.c', 'find a race or a deadlock in its threads'],
         ['mem replay', 'four real programs in 8 MiB and a swap file'],
         ['mem compare app.log --scheme fast,tlsf', 'two schemes on your own trace'],
         ['mem pages refs.gz --frames 100,200', 'every eviction policy against opt'],

@@ -7,6 +7,8 @@
 
 #define MEM_IMPORT(name) __attribute__((import_module("mem"), import_name(#name)))
 
+#define PAGE_BYTES 4096
+
 /* A program's own definition takes the place of one that is marked so. */
 #define REPLACEABLE __attribute__((weak))
 

@@ -122,13 +122,19 @@ function separate(given: ExploreProgramOptions): [search: ExploreOptions, progra
   const refused = entries.find(isIn(NOT_FOR_A_SEARCH))
   if (refused) refuseOptions(`a search of schedules takes no option ${refused[0]}`)
   const forSearch = isIn(SEARCH_OPTIONS)
-  return [Object.fromEntries(entries.filter(forSearch)), Object.fromEntries(entries.filter((entry) => !forSearch(entry)))]
+  return [
+    Object.fromEntries(entries.filter(forSearch)),
+    Object.fromEntries(entries.filter((entry) => !forSearch(entry))),
+  ]
 }
 
 function failureOf({ code, message, backtrace }: ProgramError, errorText: string): RunFailure {
   if (!backtrace.some(({ name }) => name === '__assert_fail')) return new RunFailure(KINDS[code], message)
   const [, condition] = /Assertion failed: (.*) \(.*\)\n$/.exec(errorText) ?? []
-  return new RunFailure('assertion', message.replace(/aborted$/, () => `assertion failed: ${condition ?? '…'}`))
+  return new RunFailure(
+    'assertion',
+    message.replace(/aborted$/, () => `assertion failed: ${condition ?? '…'}`),
+  )
 }
 
 /** Gives each run the same input, of which the source is asked only for what some run reads. */

@@ -1,14 +1,12 @@
-import { schemes } from '@mem/allocator'
-import { presets } from '@mem/machine'
-import { evictionPolicies } from '@mem/pager'
 import { schedulingPolicies } from '@mem/threads'
-import { type Command, InvalidArgumentError } from 'commander'
+import { type Command, Option } from 'commander'
 import { examples, namesIn } from '../help.ts'
-import { size, wholeNumber } from '../input/values.ts'
+import { wholeNumber } from '../input/values.ts'
 import { diagnose, note } from '../output/streams.ts'
 import { filesAndFlags } from '../run/command-line.ts'
 import type { RunOptions } from '../run/job.ts'
 import { moduleOf } from '../run/module.ts'
+import { addProgramOptions } from '../run/options.ts'
 import { checkOutputs, writeOutput } from '../run/output-file.ts'
 import { describeFailedRun, describeStats, reportOf } from '../run/summary.ts'
 import { runInWorker } from '../run/worker.ts'
@@ -23,19 +21,16 @@ export function registerRun(program: Command, programArguments: string[]): void 
     .command('run')
     .summary('run a C program or a WASI module in less RAM than it asks for')
     .description("Run C files, or one WASI module, on a machine. The compiler's flags, such as -O2 -D -I -l, pass on.")
-    .usage('<program...> [options] [compiler flags] [-- arguments]')
-    .argument('[program...]', 'C files, or one .wasm')
-    .allowUnknownOption()
-    .option('--preset <name>', `the machine: ${namesIn(presets)}`, 'posix')
-    .option('--memory <size>', "its memory, such as 32M (default: the preset's, 256M on posix)", size)
-    .option('--swap <size>', "its swap file, such as 1G (default: the preset's, 4G on posix)", size)
-    .option('--policy <name>', `its eviction policy: ${namesIn(evictionPolicies)}, or ./mine.mjs`)
-    .option('--scheme <name>', `its heap scheme: ${namesIn(schemes)}, or ./mine.mjs`)
+  addProgramOptions(command)
     .option('--scheduling <name>', `its scheduling policy: ${namesIn(schedulingPolicies)}, or ./mine.mjs`)
     .option('--seed <number>', 'the seed of a random scheduling policy', wholeNumber)
-    .option('--env <name=value>', 'give the program a variable; a name alone passes yours on', variable)
-    .option('--dir <path>', 'let the program use a folder', (path, earlier: string[] = []) => [...earlier, path])
-    .option('--check', 'catch overruns, uses after free and leaks')
+    .option('--virtual-time', 'make sleeps and timeouts take no time')
+    .addOption(
+      new Option('--schedule <schedule>', 'replay a schedule that mem explore has found').conflicts([
+        'scheduling',
+        'seed',
+      ]),
+    )
     .option('--record-heap <file>', 'write a trace of its allocations, for mem compare')
     .option('--record-pages <file>', 'write a trace of the pages that it uses, for mem pages')
     .option('--report <file>', 'write the counters as JSON')
@@ -49,13 +44,6 @@ export function registerRun(program: Command, programArguments: string[]): void 
       ),
     )
   command.action((_, options) => run(command, options, programArguments))
-}
-
-function variable(text: string, earlier: Record<string, string> = {}): Record<string, string> {
-  const [name, ...rest] = text.split('=')
-  if (name === '') throw new InvalidArgumentError('Give NAME=VALUE, or NAME.')
-  const value = rest.length > 0 ? rest.join('=') : process.env[name]
-  return typeof value === 'string' ? { ...earlier, [name]: value } : earlier
 }
 
 async function run(command: Command, options: Options, programArguments: string[]): Promise<void> {

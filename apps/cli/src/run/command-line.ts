@@ -5,7 +5,7 @@ import { UsageError } from '../errors.ts'
 import { keyIn } from '../input/values.ts'
 
 /** The commands whose words after `--` are the program's. */
-const RUNNERS = ['run']
+const RUNNERS = ['run', 'explore']
 /** A compiler's only flag of two hyphens that is in common use. */
 const COMPILER_OPTION = /^--std=/
 

@@ -18,6 +18,8 @@ export interface RunOptions {
   scheme?: string
   scheduling?: string
   seed?: number
+  virtualTime?: boolean
+  schedule?: string
   env?: Record<string, string>
   dir?: string[]
   check?: boolean
@@ -74,26 +76,27 @@ export async function runJob({ module, args, options }: RunJob): Promise<Outcome
   return { ...outcome, run }
 }
 
-async function programOptions(options: RunOptions): Promise<ProgramOptions> {
-  const { memory, swap, seed, env, check } = options
+export async function programOptions(options: RunOptions): Promise<ProgramOptions> {
+  const { memory, swap, seed, virtualTime, schedule, env, check } = options
   return {
     preset: keyIn(presets, options.preset, 'preset'),
     scheme: await choosePart('scheme', schemes, options.scheme),
     eviction: await choosePart('eviction', evictionPolicies, options.policy),
     scheduling: await choosePart('scheduling', schedulingPolicies, options.scheduling),
     dirs: options.dir,
-    ...{ memory, swap, seed, env, check },
+    ...{ memory, swap, seed, virtualTime, schedule, env, check },
   }
 }
 
-function failed(error: unknown, name: string): Outcome {
+export function failed(error: unknown, name: string): Outcome {
   if (error instanceof ProgramError) {
     const { status, code, message, backtrace } = error
     return { status, failure: { code, message, backtrace } }
   }
   const { code, name: kind } = Object(error)
   const aboutModule = error instanceof LoadError && code !== 'INVALID_OPTIONS'
-  const explained = error instanceof LoadError || kind === 'UsageError' || code === 'INVALID_OPTIONS'
+  const explained =
+    error instanceof LoadError || kind === 'UsageError' || code === 'INVALID_OPTIONS' || code === 'EINVAL'
   const text = explained ? messageOf(error).replace(/^create\w+: /, '') : describeFailure(error)
   return { status: EXIT_CANNOT_RUN, failure: { code, message: aboutModule ? `${name}: ${text}` : text, backtrace: [] } }
 }

@@ -5,23 +5,30 @@
 import v8 from 'node:v8'
 import { parentPort, Worker } from 'node:worker_threads'
 import { type Outcome, type RunJob, runJob } from './job.ts'
+import { type SearchJob, type SearchOutcome, searchJob } from './search.ts'
 
 /** Enough for as many calls as a native stack of 8 MiB holds. It takes RAM only as it is used. */
 const STACK_MIB = 128
 /** From this version of V8 on, branch hints need no flag. */
 const V8_WITH_HINTS = 14
 
-export function runInWorker(job: RunJob): Promise<Outcome> {
+type Job = RunJob | SearchJob
+type OnProgress = (runs: number) => void
+
+export function runInWorker(job: RunJob): Promise<Outcome>
+export function runInWorker(job: SearchJob, onProgress: OnProgress): Promise<SearchOutcome>
+export function runInWorker(job: Job, onProgress: OnProgress = () => {}): Promise<object> {
   // Neither sizes a worker's stack, nor takes V8's flags.
-  if (process.versions.bun || process.versions.deno) return runJob(job)
+  if (process.versions.bun || process.versions.deno) return perform(job, onProgress)
   if (Number.parseInt(process.versions.v8, 10) < V8_WITH_HINTS) {
     v8.setFlagsFromString('--experimental-wasm-branch-hinting')
   }
   const worker = new Worker(new URL(import.meta.url), { workerData: job, resourceLimits: { stackSizeMb: STACK_MIB } })
   return new Promise((resolve, reject) => {
-    let outcome: Outcome | undefined
+    let outcome: object | undefined
     worker.on('message', (message) => {
-      outcome = message
+      if (typeof message === 'number') onProgress(message)
+      else outcome = message
     })
     worker.on('error', reject)
     // By then the program's memory has been given back, and whatever a user's part has printed is out.
@@ -30,6 +37,11 @@ export function runInWorker(job: RunJob): Promise<Outcome> {
 }
 
 /** The worker's side. */
-export async function serveRun(job: RunJob): Promise<void> {
-  parentPort?.postMessage(await runJob(job))
+export async function serveRun(job: Job): Promise<void> {
+  const send = (message: unknown) => parentPort?.postMessage(message)
+  send(await perform(job, send))
+}
+
+function perform(job: Job, onProgress: OnProgress): Promise<object> {
+  return job.kind === 'run' ? runJob(job) : searchJob(job, onProgress)
 }

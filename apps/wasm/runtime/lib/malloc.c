@@ -3,8 +3,6 @@
 
 #include "../imports.h"
 
-#define PAGE_BYTES 4096
-
 static int is_power_of_two(size_t number) { return number != 0 && (number & (number - 1)) == 0; }
 
 REPLACEABLE void *__mem_malloc(size_t size) { return or_enomem(__mem_host_malloc(size)); }

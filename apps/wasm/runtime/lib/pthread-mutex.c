@@ -18,7 +18,7 @@ struct mutex {
 
 _Static_assert(sizeof(struct mutex) <= sizeof(pthread_mutex_t), "a mutex fits");
 
-#define FIELDS(mutex) ((struct mutex *)(mutex))
+#define FIELDS(pointer) ((struct mutex *)(pointer))
 
 DEFINE_ATTRIBUTES(mutexattr)
 
@@ -71,7 +71,8 @@ static int lock(pthread_mutex_t *given, double timeout) {
   struct mutex *mutex = FIELDS(given);
   int priority = mutex->ceiling ? __mem_get_priority(__mem_self()) : 0;
   if (priority > mutex->ceiling) return EINVAL;
-  int error = __mem_mutex_acquired(given, __mem_lock(handle_of(&mutex->object, MUTEX), timeout));
+  int handle = handle_of(&mutex->object, MUTEX);
+  int error = __mem_mutex_acquired(given, timeout == NO_WAIT ? __mem_try_lock(handle) : __mem_lock(handle, timeout));
   if (mutex->ceiling && (!error || error == EOWNERDEAD) && mutex->depth++ == 0) {
     mutex->priority_before = priority;
     run_at(mutex->ceiling);

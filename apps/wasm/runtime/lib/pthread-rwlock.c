@@ -12,7 +12,9 @@ int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attr
 int pthread_rwlock_destroy(pthread_rwlock_t *lock) { return destroy(OBJECT(lock)); }
 
 static int acquire(pthread_rwlock_t *lock, int mode, double timeout) {
-  int error = __mem_rw_lock(handle_of(OBJECT(lock), RWLOCK), mode, timeout == BAD_DEADLINE ? NO_WAIT : timeout);
+  int handle = handle_of(OBJECT(lock), RWLOCK);
+  if (timeout != NO_WAIT && timeout != BAD_DEADLINE) return __mem_rw_lock(handle, mode, timeout);
+  int error = __mem_rw_try(handle, mode);
   return error == EBUSY && timeout == BAD_DEADLINE ? EINVAL : error;
 }
 

@@ -10,6 +10,6 @@ int pthread_spin_destroy(pthread_spinlock_t *lock) { return __mem_destroy(*lock)
 
 int pthread_spin_lock(pthread_spinlock_t *lock) { return __mem_lock(*lock, FOREVER); }
 
-int pthread_spin_trylock(pthread_spinlock_t *lock) { return __mem_lock(*lock, NO_WAIT); }
+int pthread_spin_trylock(pthread_spinlock_t *lock) { return __mem_try_lock(*lock); }
 
 int pthread_spin_unlock(pthread_spinlock_t *lock) { return __mem_unlock(*lock); }

@@ -7,8 +7,8 @@ import { basename, join, resolve, sep } from 'node:path'
 import { SECTION } from '../binary/module.ts'
 import { Writer } from '../binary/writer.ts'
 import { VARIABLES_SECTION } from '../debug/variables.ts'
-import { THREADS } from '../threads/abi.ts'
 import { ABI_SECTION, ABI_VERSION } from '../libc/abi.ts'
+import { THREADS } from '../threads/abi.ts'
 import { type Build, EMULATION_LIBRARIES } from './build.ts'
 import { digest, type Product } from './cache.ts'
 import { CompileError } from './errors.ts'
@@ -40,6 +40,7 @@ export function link(own: Input[], runtime: Input[], flags: Flags, build: Build)
   const options = [
     ...LAYOUT,
     ...PER_THREAD,
+    '--wrap=sysconf',
     ...(toolchain.version >= STACK_FIRST_SINCE ? ['--no-stack-first'] : []),
     ...(flags.reactor ? ['--entry=_initialize'] : []),
   ]

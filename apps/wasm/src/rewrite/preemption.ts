@@ -22,8 +22,16 @@ export function addPreemption(body: Body, index: number, atAccesses: boolean, ad
   const outerLoops = new Map<Instruction | undefined, Instruction>()
   const code: Instruction[] = []
   let spent = false
+  /** The `try` whose handlers this is in. A thread cannot be resumed there. */
+  let handling: Instruction | undefined
   for (const instruction of body.code) {
     const { op, start } = instruction
+    if (op === OP.catch || op === OP.catchAll) handling ??= instruction.label
+    if (handling !== undefined) {
+      code.push(instruction)
+      if (op === OP.end && instruction.label === handling) handling = undefined
+      continue
+    }
     if (op === OP.loop) {
       const outer = new Instruction(OP.loop, instruction.type)
       outerLoops.set(instruction, outer)

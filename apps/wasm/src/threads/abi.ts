@@ -6,10 +6,12 @@ export const THREADS = 'mem_threads'
 export const WASI = 'wasi_snapshot_preview1'
 
 /** The imports of `THREADS` that always return at once. */
-const IMMEDIATE = ['self', 'record', 'get_policy', 'get_priority', 'make', 'destroy', 'owns', 'sem_value']
+const IMMEDIATE = ['self', 'record', 'get_policy', 'get_priority', 'make', 'destroy', 'owns']
 
 export function canSuspend({ module, name }: { module: string; name: string }): boolean {
-  return module === THREADS ? !IMMEDIATE.includes(name) : module === WASI && ['poll_oneoff', 'sched_yield'].includes(name)
+  return module === THREADS
+    ? !IMMEDIATE.includes(name)
+    : module === WASI && ['poll_oneoff', 'sched_yield'].includes(name)
 }
 
 /** The exports that run a new thread, and the cleanup of a cancelled one. */

@@ -21,6 +21,16 @@ const UNLIMITED = 2 ** 31 - 1
 
 const OPERATIONS = { [PREEMPTION.budget]: 'a loop', [PREEMPTION.read]: 'a read', [PREEMPTION.write]: 'a write' }
 
+export interface Traits {
+  /** It is a cancellation point. */
+  point?: boolean
+  /** Other threads can see what it does, and it waits in no operation before which they could run. */
+  needsStep?: boolean
+}
+
+export const POINT: Traits = { point: true }
+export const VISIBLE: Traits = { needsStep: true }
+
 export class Dispatcher {
   /** The thread whose code is running, or ran last. */
   current!: CThread
@@ -39,7 +49,7 @@ export class Dispatcher {
     private readonly space: AddressSpace,
     private readonly errnoAddress: number,
     /** Whether every call, and every access that another thread might see, is a step. */
-    private readonly stepping: boolean,
+    private readonly exploring: boolean,
   ) {
     this.ram = executable.ram
   }
@@ -59,18 +69,30 @@ export class Dispatcher {
   /** Ends the whole run, as a process ends. */
   *end(thread: CThread, thrown: unknown): Operation<never> {
     const error = blame(thrown, this.executable.backtraces)
+    if (error instanceof ProcessExit && this.stepping) {
+      // Other threads may run until the very end.
+      setCancellable(false)
+      thread.operation = 'exit'
+      thread.context.abandon()
+      yield* checkpoint()
+    }
     this.ending ??= { error, thread }
     return yield* halt(error instanceof ProcessExit && error.status === 0 ? undefined : new Error('halted'))
   }
 
+  /** Whether another thread may run before each call and each access. A call that waits then takes no short cut. */
+  get stepping(): boolean {
+    return this.ram.get(REGISTER.stepping) !== 0
+  }
+
   /** Makes an import of a call that may suspend its thread. */
-  blocking(call: Call, isCancellationPoint = false): (...args: number[]) => number {
+  blocking(call: Call, { point = false, needsStep = false }: Traits = {}): (...args: number[]) => number {
     return (a, b, c, d) => {
       if (this.ram.get(REGISTER.switching) !== 0) return this.resume()
       const thread = this.current
-      thread.atPoint = isCancellationPoint
+      thread.atPoint = point
       thread.operation = ''
-      if (this.ram.get(REGISTER.stepping) !== 0 || thread.cancelsNow) {
+      if ((needsStep && this.stepping) || thread.cancelsNow) {
         return this.suspend(this.afterStep(thread, () => call(a, b, c, d)))
       }
       const outcome = call(a, b, c, d)
@@ -100,11 +122,11 @@ export class Dispatcher {
 
   /** Gives the running thread a new budget. One that is alone needs none, unless its steps are to be counted. */
   startTurn(): void {
-    const { ram, stepping, current } = this
+    const { ram, exploring, current } = this
     const alone = this.threads.size === 1
     const budget = BUDGET + BUDGET_PER_SAVED_WORD * current.context.savedWords
-    ram.set(REGISTER.budget, alone && !stepping ? UNLIMITED : Math.min(budget, UNLIMITED))
-    ram.set(REGISTER.stepping, stepping && !alone ? 1 : 0)
+    ram.set(REGISTER.budget, alone && !exploring ? UNLIMITED : Math.min(budget, UNLIMITED))
+    ram.set(REGISTER.stepping, exploring && !alone ? 1 : 0)
   }
 
   /** Where a thread is. It goes back into the thread's calls to see, so it is slow. */
@@ -114,7 +136,7 @@ export class Dispatcher {
       return { operation: 'exit', location: error instanceof ProgramError ? placeOf(error.backtrace) : undefined }
     }
     const thread = this.threads.get(target)
-    if (!thread?.context.suspended) return undefined
+    if (!thread?.context.suspended) return thread && { operation: thread.operation }
     const backtrace = this.backtraceOf(thread)
     const called = backtrace[backtrace.findIndex(({ user }) => user) - 1]
     return { operation: thread.operation || called?.name, location: placeOf(backtrace) }

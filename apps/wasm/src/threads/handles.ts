@@ -10,15 +10,13 @@ import type { AddressSpace } from '../processor/address-space.ts'
 const [RECURSIVE, ERROR_CHECK, ROBUST] = [1, 2, 4]
 
 export class CMutex extends Mutex {
-  /** Whether only its owner may unlock it, and whether a second lock by its owner is an error. */
+  /** Whether only its owner may unlock it. */
   readonly checksOwner: boolean
-  readonly refusesRelock: boolean
 
   constructor(name: string, type: number) {
     const [recursive, errorCheck, robust] = [RECURSIVE, ERROR_CHECK, ROBUST].map((bit) => (type & bit) !== 0)
     super({ name, recursive, errorCheck, robust })
     this.checksOwner = type !== 0
-    this.refusesRelock = errorCheck
   }
 }
 

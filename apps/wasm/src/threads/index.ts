@@ -6,7 +6,7 @@ import type { Context } from '../processor/context.ts'
 import { REGISTER } from '../processor/layout.ts'
 import { Errno } from '../wasi/abi.ts'
 import type { Wasi } from '../wasi/index.ts'
-import { Dispatcher } from './dispatcher.ts'
+import { Dispatcher, POINT } from './dispatcher.ts'
 import { Handles } from './handles.ts'
 import { Lifecycle, type ThreadHost } from './lifecycle.ts'
 import type { Request } from './requests.ts'
@@ -51,7 +51,10 @@ export class Threads {
         return wasi.imports[name](...args)
       }
     return {
-      poll_oneoff: dispatcher.blocking((a, b, c, d) => sleepThrough(wasi.poll(a >>> 0, b >>> 0, c >>> 0, d >>> 0)), true),
+      poll_oneoff: dispatcher.blocking(
+        (a, b, c, d) => sleepThrough(wasi.poll(a >>> 0, b >>> 0, c >>> 0, d >>> 0)),
+        POINT,
+      ),
       sched_yield: dispatcher.blocking(giveWay),
       fd_read: asPoint('fd_read'),
       fd_write: asPoint('fd_write'),

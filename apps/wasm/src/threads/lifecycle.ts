@@ -9,7 +9,7 @@ import { MAIN_STACK_BYTES, type Stack, type Stacks } from '../processor/stacks.t
 import { ProcessExit } from '../wasi/index.ts'
 import { EAGAIN, EBUSY, EDEADLK, EINVAL, END_CANCELLED, ESRCH, ETIMEDOUT, NO_WAIT, START_THREAD } from './abi.ts'
 import { CThread } from './c-thread.ts'
-import type { Dispatcher } from './dispatcher.ts'
+import { type Dispatcher, POINT, VISIBLE } from './dispatcher.ts'
 import { type Request, waitFor } from './requests.ts'
 
 /** What threads need of their process. */
@@ -63,12 +63,12 @@ export class Lifecycle {
         dispatcher.current.record ||= record
         return dispatcher.current.record
       },
-      create: dispatcher.blocking((...args) => this.create(...args)),
+      create: dispatcher.blocking((...args) => this.create(...args), VISIBLE),
       exit: dispatcher.leaving((value) => this.exit(value)),
-      join: dispatcher.blocking((id, result, timeout) => this.join(id, result >>> 0, timeout), true),
+      join: dispatcher.blocking((id, result, timeout) => this.join(id, result >>> 0, timeout), POINT),
       detach: dispatcher.blocking((id) => this.withThread(id, (known) => this.detach(id, known))),
-      cancel: dispatcher.blocking((id) => this.withThread(id, ({ thread }) => cancel(thread))),
-      test_cancel: dispatcher.blocking(() => 0, true),
+      cancel: dispatcher.blocking((id) => this.withThread(id, ({ thread }) => cancel(thread)), VISIBLE),
+      test_cancel: dispatcher.blocking(() => 0, { ...POINT, ...VISIBLE }),
       set_cancel: dispatcher.blocking((flags) => setCancel(dispatcher.current, flags)),
       get_policy: (id: number) => this.known.get(id)?.thread.policy ?? -1,
       get_priority: (id: number) => this.known.get(id)?.thread.thread.basePriority ?? -1,
@@ -170,8 +170,9 @@ export class Lifecycle {
     if (known === undefined) return ESRCH
     if (known.thread === this.dispatcher.current) return EDEADLK
     if (known.disposition !== 'joinable') return EINVAL
-    if (known.thread.thread.state === 'finished') return this.collect(id, known, result)
-    return timeout === NO_WAIT ? EBUSY : this.waitForEnd(id, known, result, timeout)
+    const ended = known.thread.thread.state === 'finished'
+    if (timeout !== NO_WAIT && (!ended || this.dispatcher.stepping)) return this.waitForEnd(id, known, result, timeout)
+    return ended ? this.collect(id, known, result) : EBUSY
   }
 
   private *waitForEnd(id: number, known: Known, result: number, timeout: number): Request {

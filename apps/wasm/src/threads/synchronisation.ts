@@ -1,7 +1,7 @@
 /** The calls on locks, conditions, barriers and semaphores. One that need not wait returns without unwinding. */
 import { Condition, currentThread, exit, Once, type Operation, RwLock, Semaphore } from '@mem/threads'
-import { EAGAIN, EBUSY, EDEADLK, EINVAL, EOVERFLOW, EOWNERDEAD, EPERM, FOREVER, NO_WAIT } from './abi.ts'
-import type { Dispatcher } from './dispatcher.ts'
+import { EAGAIN, EBUSY, EINVAL, EOVERFLOW, EOWNERDEAD, EPERM, FOREVER } from './abi.ts'
+import { type Dispatcher, POINT, type Traits, VISIBLE } from './dispatcher.ts'
 import { CBarrier, CMutex, type Handles } from './handles.ts'
 import { errnoOf, type Request, waitFor } from './requests.ts'
 
@@ -14,12 +14,12 @@ export function synchronisationImports(dispatcher: Dispatcher, handles: Handles)
   function on<T>(
     kind: abstract new (...args: never[]) => T,
     call: (primitive: T, a: number, b: number) => number | Request,
-    isCancellationPoint = false,
+    traits?: Traits,
   ) {
     return dispatcher.blocking((handle, a, b) => {
       const primitive = handles.get(handle, kind)
       return primitive === undefined ? EINVAL : call(primitive, a, b)
-    }, isCancellationPoint)
+    }, traits)
   }
 
   /** Gives 1 if the caller is to run the initialiser. Its `once_end` then returns when `run` has. */
@@ -37,25 +37,32 @@ export function synchronisationImports(dispatcher: Dispatcher, handles: Handles)
     make: (kind: number, address: number, parameter: number) => handles.make(kind, address >>> 0, parameter),
     destroy: (handle: number) => (handles.destroy(handle) ? 0 : EBUSY),
     owns: (handle: number) => Number(handles.get(handle, CMutex)?.owner === currentThread()),
-    lock: on(CMutex, lock),
-    unlock: on(CMutex, unlock),
-    wait: on(Condition, (condition, mutex, timeout) => wait(condition, handles.get(mutex, CMutex), timeout), true),
-    signal: on(Condition, (condition, all) => {
-      if (all) condition.broadcast()
-      else condition.signal()
-      return 0
+    lock: on(CMutex, (mutex, timeout) => {
+      const errno = dispatcher.stepping ? EBUSY : tryLock(mutex)
+      return errno === EBUSY ? waitForMutex(mutex, timeout) : errno
     }),
-    rw_lock: on(RwLock, lockShared),
-    rw_unlock: on(RwLock, unlockShared),
+    try_lock: on(CMutex, tryLock, VISIBLE),
+    unlock: on(CMutex, unlock, VISIBLE),
+    wait: on(Condition, (condition, mutex, timeout) => wait(condition, handles.get(mutex, CMutex), timeout), POINT),
+    signal: on(Condition, signal, VISIBLE),
+    rw_lock: on(RwLock, (lock, write, timeout) => {
+      if (!dispatcher.stepping && tryShared(lock, write) === 0) return 0
+      return waitFor(timeout, (options) => (write ? lock.writeLock(options) : lock.readLock(options)))
+    }),
+    rw_try: on(RwLock, tryShared, VISIBLE),
+    rw_unlock: on(RwLock, unlockShared, VISIBLE),
     barrier_wait: on(CBarrier, arrive),
-    sem_wait: on(Semaphore, acquire, true),
-    sem_try: on(Semaphore, (semaphore) => (semaphore.tryAcquire() ? 0 : EAGAIN)),
-    sem_post: on(Semaphore, (semaphore) => {
-      if (semaphore.permits === SEM_VALUE_MAX) return EOVERFLOW
-      semaphore.release()
-      return 0
-    }),
-    sem_value: (handle: number) => handles.get(handle, Semaphore)?.permits ?? 0,
+    sem_wait: on(
+      Semaphore,
+      (semaphore, timeout) => {
+        if (!dispatcher.stepping && semaphore.tryAcquire()) return 0
+        return waitFor(timeout, (options) => semaphore.acquire(1, options))
+      },
+      POINT,
+    ),
+    sem_try: on(Semaphore, (semaphore) => (semaphore.tryAcquire() ? 0 : EAGAIN), VISIBLE),
+    sem_post: on(Semaphore, post, VISIBLE),
+    sem_value: on(Semaphore, ({ permits }) => permits, VISIBLE),
     once_begin: on(Once, (once) => (once.done ? 0 : beginOnce(once))),
     once_end: dispatcher.leaving(() => {}),
   }
@@ -71,12 +78,6 @@ function tryLock(mutex: CMutex): number {
     mutex.tryLock()
     return errno
   }
-}
-
-function lock(mutex: CMutex, timeout: number): number | Request {
-  const errno = tryLock(mutex)
-  if (errno !== EBUSY || timeout === NO_WAIT) return errno
-  return mutex.refusesRelock && mutex.owner === currentThread() ? EDEADLK : waitForMutex(mutex, timeout)
 }
 
 function* waitForMutex(mutex: CMutex, timeout: number): Request {
@@ -100,10 +101,14 @@ function* wait(condition: Condition, mutex: CMutex | undefined, timeout: number)
   return errno === EOWNERDEAD ? yield* waitForMutex(mutex, FOREVER) : errno
 }
 
-function lockShared(lock: RwLock, write: number, timeout: number): number | Request {
-  if (write ? lock.tryWriteLock() : lock.tryReadLock()) return 0
-  if (timeout === NO_WAIT) return EBUSY
-  return waitFor(timeout, (options) => (write ? lock.writeLock(options) : lock.readLock(options)))
+function signal(condition: Condition, all: number): number {
+  if (all) condition.broadcast()
+  else condition.signal()
+  return 0
+}
+
+function tryShared(lock: RwLock, write: number): number {
+  return (write ? lock.tryWriteLock() : lock.tryReadLock()) ? 0 : EBUSY
 }
 
 function unlockShared(lock: RwLock): number {
@@ -129,6 +134,8 @@ function* arrive(barrier: CBarrier): Request {
   }
 }
 
-function acquire(semaphore: Semaphore, timeout: number): number | Request {
-  return semaphore.tryAcquire() ? 0 : waitFor(timeout, (options) => semaphore.acquire(1, options))
+function post(semaphore: Semaphore): number {
+  if (semaphore.permits === SEM_VALUE_MAX) return EOVERFLOW
+  semaphore.release()
+  return 0
 }
