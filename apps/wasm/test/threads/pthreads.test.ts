@@ -104,8 +104,8 @@ describe.skipIf(!toolchain)('pthreads', () => {
   })
 
   test("a thread's stack is as large as it asked for, and no larger", async () => {
-    const bytes = await program(`int deep(int n) { volatile char frame[4096]; frame[0] = 1;
-        return n ? deep(n - 1) + frame[0] : 0; }
+    const bytes = await program(`int deep(int n) { volatile char frame[4096]; frame[n] = 1;
+        return n ? deep(n - 1) + frame[n] : 0; }
       void *dive(void *n) { return (void *)deep((int)n); }
       int main(int argc, char **argv) { pthread_t t; pthread_attr_t a; pthread_attr_init(&a); pthread_attr_setstacksize(&a, 1 << 20);
         pthread_create(&t, &a, dive, (void *)atoi(argv[1])); return pthread_join(t, 0); }`)
