@@ -65,16 +65,19 @@ async function buildPart(
   defines: string[] = [],
 ) {
   const flags = ['-O2', '-fno-builtin', '-c', ...defines]
-  const { bytes } = await build.cache.get(['runtime', build.stamp, flags, sources], async (scratch) => {
-    const args = [...targetFlags(build), ...flags, ...sources.map((source) => join(build.runtime, source))]
-    await runTool(
-      build.toolchain.clang,
-      args,
-      { cwd: scratch, env: { PATH: build.env.PATH } },
-      'cannot build the runtime',
-    )
-    const objects = sources.map((source) => readFileSync(join(scratch, `${basename(source, '.c')}.o`)))
-    return { bytes: pack(objects), diagnostics: '', inputs: [] }
-  })
+  const { bytes } = await build.cache.get(
+    ['runtime', build.stamp, targetFlags(build), flags, sources],
+    async (scratch) => {
+      const args = [...targetFlags(build), ...flags, ...sources.map((source) => join(build.runtime, source))]
+      await runTool(
+        build.toolchain.clang,
+        args,
+        { cwd: scratch, env: { PATH: build.env.PATH } },
+        'cannot build the runtime',
+      )
+      const objects = sources.map((source) => readFileSync(join(scratch, `${basename(source, '.c')}.o`)))
+      return { bytes: pack(objects), diagnostics: '', inputs: [] }
+    },
+  )
   return bytes
 }
