@@ -1,5 +1,5 @@
 /** Folders as a C program meets them, through the real C library. */
-import { readFileSync } from 'node:fs'
+import { readFileSync, statSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { loadProgram } from '../../src/index.ts'
 import { compileText, toolchain } from '../c.ts'
@@ -55,4 +55,23 @@ test.runIf(toolchain).for([
     expected,
     'written',
   ])
+})
+
+test.runIf(toolchain)("a file's times are given, set to now, or kept", async () => {
+  const bytes = await compileText(`
+    #include <fcntl.h>
+    #include <sys/stat.h>
+    #include <sys/time.h>
+    int main(void) {
+      struct timespec old[2] = {{1000, 0}, {2000, 5000}}, keep[2] = {{0, UTIME_NOW}, {0, UTIME_OMIT}}, bad[2] = {{-1, 0}};
+      int a = open("a", O_WRONLY);
+      return futimens(a, old) || futimens(a, keep) || !futimens(a, bad) || utimensat(AT_FDCWD, "b", old, 0) || utimes("b", 0);
+    }`)
+  enterFolder({ a: '', b: '' })
+  const start = Date.now() - 1000
+  const program = loadProgram(bytes, { dirs: ['.'] })
+  expect(program.run()).toBe(0)
+  program.close()
+  const [a, b] = [statSync('a', { bigint: true }), statSync('b')]
+  expect([a.atimeMs > start, a.mtimeNs, b.mtimeMs > start]).toEqual([true, 2_000_000_005_000n, true])
 })
