@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib'
 import { chromium } from 'playwright-core'
 import { preview } from 'vite'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { bundle } from '../../../tools/bundle.ts'
 import { chromiumOptions } from '../../../tools/chromium.ts'
 import { folderWith, json, MEM, mem, SMALL } from '../../cli/test/mem.ts'
 import { seek, showing, startViewer } from './viewer.ts'
@@ -108,6 +109,92 @@ describe.skipIf(!browserOptions)('the viewer', () => {
     expect(shown).toEqual(rows.map(({ policy, faults, writebacks }) => [policy, String(faults), String(writebacks)]))
   })
 
+  test('a typed reference string is stepped through, and the link brings it back', async () => {
+    const page = await open('view=policies')
+    await page.fill('[name=string]', '7, 0, 1, 2, 0, 3, 0, 4, 2, 3, 0, 3, 2, 1, 2, 0, 1, 7, 0, 1')
+    await page.waitForSelector('.steps td')
+    await page.selectOption('[name=policy]', 'lru')
+    await page.waitForSelector('.steps[aria-busy=false]')
+    for (let step = 0; step < 6; step++) await page.click('.steps [name=forward]')
+    await page.waitForFunction(() => location.hash.includes('step=6'))
+    for (const shown of [page, await open(new URL(page.url()).hash.slice(1))]) {
+      await shown.waitForSelector('.steps .now')
+      expect(await shown.locator('.steps .frame .now').allTextContents()).toEqual(['2', '0', '3'])
+      expect(await shown.locator('.steps .faults span:visible').count()).toBe(5)
+      await shown.keyboard.press('End')
+      expect(await shown.textContent('.story')).toContain('12 faults in 20 references')
+    }
+    await page.fill('[name=string]', '7 0 <b>x')
+    await page.waitForSelector('.steps .failed:has-text("<b>x")')
+  })
+
+  test('every view fits a phone, with all of its legends', async () => {
+    const page = await open('view=heap&trace=cc1&op=100', viewer.url, { viewport: { width: 390, height: 844 } })
+    /** What reaches past the screen or past its plot, outside a box that scrolls. */
+    const overflowing = () =>
+      page.$$eval('.masthead *, .view:not([hidden]) *:not(.scroller *, .u-wrap *, option, optgroup)', (all) =>
+        all.flatMap((element) => {
+          const { right, bottom } = element.getBoundingClientRect()
+          const plot = element.closest('.plot')?.getBoundingClientRect()
+          return right > (plot?.right ?? 390) + 1 || bottom > (plot?.bottom ?? bottom) + 1
+            ? element.outerHTML.slice(0, 80)
+            : []
+        }),
+      )
+    for (const [hash, ready] of [
+      ['view=heap&trace=cc1&op=100', '#heap .u-legend'],
+      ['view=machine&work=cc1&event=99999999', '#machine[aria-busy=false] [data-figure]'],
+      ['view=policies&trace=typed&policies=fifo,lru,clock,random,sieve,s3fifo,arc,lirs', '#policies .u-legend'],
+    ]) {
+      await page.goto(`${viewer.url}/#${hash}`)
+      await page.waitForSelector(ready)
+      await expect.poll(overflowing, { timeout: 20_000 }).toEqual([])
+    }
+  })
+
+  test('a gzip of several members, and shared or resizable bytes, are read in the browser too', async () => {
+    const page = await open('view=policies&trace=typed')
+    await page.evaluate(
+      `${bundle(new URL('../../../packages/harness/src/traces/index.ts', import.meta.url))}; globalThis.mem = mem; 0`,
+    )
+    // Stored as it is, the third member has the magic of a fourth inside it.
+    const members = [
+      gzipSync('1\n'),
+      gzipSync(''),
+      gzipSync(Buffer.from('# \x1f\x8b\x08\n2\n', 'latin1'), { level: 0 }),
+      gzipSync('3\n'.repeat(99_998)),
+    ]
+    const lengths = await page.evaluate(
+      async (packed) => {
+        const shared = new Uint8Array(new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true }).buffer, 0, 3)
+        const resizable = new Uint8Array(new ArrayBuffer(3, { maxByteLength: 9 }))
+        for (const bytes of [shared, resizable]) bytes.set(new TextEncoder().encode('1 2'))
+        async function* byteByByte() {
+          for (const byte of packed) yield Uint8Array.of(byte)
+        }
+        const damaged = Uint8Array.from(packed, (byte, index) => (index === packed.length - 6 ? ~byte : byte))
+        const sources = [
+          shared,
+          resizable,
+          Uint8Array.from(packed),
+          byteByByte(),
+          Uint8Array.from(packed.slice(0, -3)),
+          damaged,
+        ]
+        return Promise.all(
+          sources.map((source) =>
+            mem.readTrace(source).then(
+              ({ pages }) => pages.length,
+              ({ code }) => code,
+            ),
+          ),
+        )
+      },
+      [...Buffer.concat(members)],
+    )
+    expect(lengths).toEqual([2, 2, 100_000, 100_000, 'UNREADABLE', 'UNREADABLE'])
+  })
+
   test.each([
     ['fast', 'compact'],
     ['tlsf', 'pagePacked'],
@@ -161,6 +248,13 @@ describe.skipIf(!browserOptions)('the viewer', () => {
     const page = await open('', named.url)
     await showing(page, 7)
     expect(await page.textContent('#heap [name=trace] :checked')).toContain('mine')
+  })
+
+  test('a table that is named to mem view is read by its --column', async () => {
+    const named = await startViewer(MEM, [join(folderWith({ t: 'at,page\n1,7\n2,7\n' }), 't'), '--column', 'page'])
+    onTestFinished(named.stop)
+    const page = await open('', named.url)
+    await page.waitForSelector('#policies .about:has-text("2 references to 1 page")')
   })
 
   test('works as a static site, below any path, and fits a tablet', async () => {

@@ -28,7 +28,7 @@ const LOGARITHMIC = 3
 
 export function plotOptions(lines: Line[], frames: number[], logScale: boolean): PlotOptions {
   const most = frames.at(-1) ?? 2
-  const digits = most > 10_000 ? [1] : [1, 2, 5]
+  const digits = most > 10_000 ? [1] : most > 10 ? [1, 2, 5] : [1, 2, 3, 4, 5, 6, 7, 8, 9]
   const ticks = Array.from({ length: 10 }, (_, power) => digits.map((digit) => digit * 10 ** power)).flat()
   const inPercent = (ratio: number | null): string => (ratio === null ? '' : `${Number((100 * ratio).toPrecision(3))}%`)
   const y: uPlot.Scale = logScale

@@ -9,8 +9,8 @@ const BUNDLED = import.meta.glob<string>('../../../../packages/harness/traces/*.
   eager: true,
 })
 
-/** The order in which `mem replay` takes them. */
-const FIRST = ['sqlite', 'jq', 'python', 'cc1']
+/** The order in which the command takes them. */
+const FIRST = ['sqlite', 'jq', 'python', 'cc1', 'sort']
 
 /** The traces that the page knows: the bundled ones, and those that were opened. */
 export class Library {
@@ -47,11 +47,17 @@ export class Library {
   }
 
   /** Adds a file. One that cannot be read is not added, and the reader's message is shown. */
-  async add(name: string, content: Blob | string): Promise<Source | undefined> {
+  async add(name: string, content: Blob | string, options?: Source['options']): Promise<Source | undefined> {
     try {
-      const { kind, warnings } = await this.engine.api.examine({ name, content })
+      const { kind, warnings } = await this.engine.api.examine({ name, content, options })
       if (warnings.length > 0) notify(warnings.join('\n'))
-      const source = { id: `file-${this.sources.filter(({ bundled }) => !bundled).length + 1}`, name, kind, content }
+      const source = {
+        id: `file-${this.sources.filter(({ bundled }) => !bundled).length + 1}`,
+        name,
+        kind,
+        content,
+        options,
+      }
       this.sources.push({ ...source, bundled: false })
       for (const listener of this.listeners) listener()
       return this.sources.at(-1)
@@ -63,11 +69,11 @@ export class Library {
 
   /** Adds the traces that were named to `mem view`, and gives those that could be read. A static site has none. */
   async addServed(): Promise<Source[]> {
-    const listed: { name: string; url: string }[] = await fetch('traces.json')
+    const listed: { name: string; url: string; options?: Source['options'] }[] = await fetch('traces.json')
       .then((response) => response.json())
       .catch(() => [])
     const added = []
-    for (const { name, url } of listed) added.push(await this.add(name, absolute(url)))
+    for (const { name, url, options } of listed) added.push(await this.add(name, absolute(url), options))
     return added.filter((source) => source !== undefined)
   }
 }

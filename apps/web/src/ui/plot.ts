@@ -1,5 +1,5 @@
 import uPlot from 'uplot'
-import { element } from './dom.ts'
+import { element, find } from './dom.ts'
 import { onDrag } from './surface.ts'
 import { colour, onThemeChange, TEXT_FONT } from './theme.ts'
 
@@ -20,12 +20,14 @@ export class Plot {
   private describe?: () => PlotOptions
   private marked?: number
   private readonly marker = element('div', { className: 'marker' })
+  /** Watches the legend too, which takes more lines as it shows values. On the next frame, since fitting resizes. */
+  private readonly resizes = new ResizeObserver(() => requestAnimationFrame(() => this.fit()))
 
   constructor(
     private readonly box: HTMLElement,
     private readonly onPick: (x: number) => void,
   ) {
-    new ResizeObserver(() => this.fit()).observe(box)
+    this.resizes.observe(box)
     onThemeChange(() => this.build())
   }
 
@@ -72,6 +74,8 @@ export class Plot {
       this.data,
       this.box,
     )
+    this.resizes.disconnect()
+    for (const watched of [this.box, find(this.box, '.u-legend')]) this.resizes.observe(watched)
     plot.over.append(this.marker)
     onDrag(plot.over, (x) => this.onPick(plot.posToVal(x, 'x')))
     this.plot = plot

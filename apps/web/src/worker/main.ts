@@ -6,7 +6,7 @@ import { expose, proxy } from 'comlink'
 import { HeapJob } from './heap/job.ts'
 import { createDrawableMachine, MachineJob } from './machine/job.ts'
 import { PoliciesJob } from './policies.ts'
-import { read, type Source } from './sources.ts'
+import { read, type TraceFile } from './sources.ts'
 
 /** The names in the packages' own tables, so that a new part appears in the page by itself. */
 export interface Catalogue {
@@ -34,7 +34,7 @@ const api = {
   }),
 
   /** Reads a file to its end, to learn its kind or what is wrong with it. */
-  async examine(file: Pick<Source, 'name' | 'content'>): Promise<Pick<Trace, 'kind' | 'warnings'>> {
+  async examine(file: TraceFile): Promise<Pick<Trace, 'kind' | 'warnings'>> {
     const { kind, warnings } = await read(file)
     return { kind, warnings }
   },

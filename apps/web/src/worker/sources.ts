@@ -9,13 +9,18 @@ export interface Source {
   bundled: boolean
   /** A file of the user's, or an address on this site. */
   content: Blob | string
+  /** How to read it, where its content does not say. */
+  options?: Pick<ReadOptions, 'format' | 'column' | 'addresses' | 'base'>
 }
 
+export type TraceFile = Pick<Source, 'name' | 'content' | 'options'>
+
 export async function read<Kind extends Trace['kind']>(
-  { name, content }: Pick<Source, 'name' | 'content'>,
+  { name, content, options: given }: TraceFile,
   options: ReadOptions & { kind?: Kind } = {},
 ): Promise<Extract<Trace, { kind: Kind }>> {
   const trace = await readTrace(typeof content === 'string' ? await download(name, content) : content, {
+    ...given,
     ...options,
     name,
   })
