@@ -4,5 +4,5 @@ import { build, install, NESTED } from './workspace.mjs'
 // Installing runs `prepare`, and `prepare` installs.
 if (process.env[NESTED] === undefined) {
   install()
-  build()
+  build('@mem/cli')
 }

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url'
 import { build, install, root } from './workspace.mjs'
 
 install()
-build()
+build('@mem/cli')
 
 const command = join(root, 'apps/cli/dist/mem.js')
 const example = ['run', join(root, 'examples/sort.wasm'), '--memory', '4M', '--stats']

@@ -20,8 +20,8 @@ const named = args.slice(0, firstFlag).map(folderOf)
 const folders = named.every((folder) => folder !== undefined) ? named : []
 
 install()
-// The viewer is tested as the command serves it.
-build(...folders.map((folder) => `@mem/${folder === 'apps/web' ? 'cli' : basename(folder)}`))
+// The viewer is tested as the command serves it. The dots take in a package's dependencies.
+build(...folders.map((folder) => (folder === 'apps/web' ? '@mem/cli' : `@mem/${basename(folder)}...`)))
 pnpm(['run', 'lint', ...folders])
 for (const folder of folders.length > 0 ? folders : ['.']) pnpm(['exec', 'tsc', '--project', folder])
 const reporters = ['--reporter=default', '--reporter=json', '--outputFile.json=.test-report.json']

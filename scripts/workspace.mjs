@@ -1,6 +1,6 @@
 /** Installs and builds the workspace with nothing but Node and npm: pnpm is run through npx. */
 import { spawnSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -33,16 +33,32 @@ export function pnpm(args, { quiet = false } = {}) {
   process.exit(status ?? 1)
 }
 
-/** Installs the dependencies, unless pnpm's copy of the lockfile shows that they are in place. */
+/** Ends this process on a Node that is too old for the build tools. pnpm would leave their native parts out. */
+function checkNode() {
+  const [major, minor] = process.versions.node.split('.').map(Number)
+  if (major > 22 || (major === 22 && minor >= 12) || (major === 20 && minor >= 19)) return
+  console.error(
+    `Building needs Node 20.19 or a later 20, or Node 22.12 or later. This is Node ${process.versions.node}.`,
+  )
+  process.exit(1)
+}
+
+/** Which packages pnpm installs depends on these, so the file records them. */
+const INSTALLED_FOR = 'node_modules/.installed-for'
+
+/** Installs the dependencies, unless they are in place for this lockfile and this Node. */
 export function install() {
-  if (read('node_modules/.pnpm/lock.yaml') === read('pnpm-lock.yaml')) return
+  checkNode()
+  const host = `${process.version} ${process.platform} ${process.arch}\n`
+  if (read(INSTALLED_FOR) === host && read('node_modules/.pnpm/lock.yaml') === read('pnpm-lock.yaml')) return
   console.error('Installing dependencies…')
   const flags = ['--frozen-lockfile', '--ignore-scripts', '--prod=false', '--config.confirmModulesPurge=false']
   pnpm(['install', ...flags], { quiet: true })
+  writeFileSync(join(root, INSTALLED_FOR), host)
 }
 
 /**
- * Builds what has changed: everything, or these packages and what they need. Progress goes to standard error, so
+ * Builds what has changed: everything, or the packages that these filters of turbo's choose. Progress goes to standard error, so
  * that a command's own output can be piped.
  * @param {string[]} packages
  */

@@ -1,47 +1,13 @@
 /** The packages as they are published: linted, and installed in empty folders outside the checkout. */
-import { cpSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
-import { pathToFileURL } from 'node:url'
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
-import { startViewer } from '../apps/web/test/viewer.ts'
-import { execute, LIBRARIES, PUBLISHED, projectFiles, readJson, root, temporaryFolders, tool } from './repo.ts'
+import { describe, expect, test } from 'vitest'
+import { expectWorkingCommand, packedPackages } from './packed.ts'
+import { execute, LIBRARIES, PUBLISHED, readJson, root, temporaryFolders, tool } from './repo.ts'
 
 const newFolder = temporaryFolders()
 const CORE = LIBRARIES.slice(0, 3)
-/** As in a user's shell, with nothing of the scripts that started these tests. */
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^(MEM_|npm_(?!config_(registry|cache|userconfig))|NODE_)/.test(name),
-  ),
-)
-
-const tarballs = {}
-
-beforeAll(async () => {
-  for (const folder of PUBLISHED) {
-    const destination = newFolder()
-    const pack = [
-      '--yes',
-      '--prefer-offline',
-      readJson(root, 'package.json').packageManager,
-      'pack',
-      '--pack-destination',
-      destination,
-    ]
-    await execute('npx', pack, join(root, folder))
-    tarballs[folder] = join(destination, readdirSync(destination)[0])
-  }
-})
-
-/** A new project with these packages. It is offline, so that nothing can come from a registry. */
-async function projectWith(...folders) {
-  const project = newFolder()
-  writeFileSync(join(project, 'package.json'), '{}')
-  await execute('npm', ['install', '--offline', '--no-audit', ...folders.map((folder) => tarballs[folder])], project, {
-    env,
-  })
-  return project
-}
+const { tarballs, projectWith } = packedPackages(newFolder)
 
 describe.each(PUBLISHED)('%s', (folder) => {
   test('passes publint, and has what a package should', async () => {
@@ -107,55 +73,10 @@ test.each(LIBRARIES)(
   },
 )
 
-async function expectWorkingCommand(project) {
-  const mem = join(project, 'node_modules/.bin/mem')
-  const { ok, threads, swapIns } = JSON.parse(await execute(mem, ['replay', '--json'], project))
-  expect([ok, threads.length, swapIns > 0]).toEqual([true, 4, true])
-  const { url, stop } = await startViewer(mem)
-  onTestFinished(stop)
-  const [, script] = /src="([^"]+\.js)"/.exec(await (await fetch(url)).text())
-  expect((await fetch(new URL(script, url))).status).toBe(200)
-}
-
 test("the command's tarball needs no other package, and replays and views", async () => {
   const project = await projectWith('apps/cli')
   expect(readdirSync(join(project, 'node_modules/@mem'))).toEqual(['cli'])
   await expectWorkingCommand(project)
-})
-
-/** A new repository that holds the working tree. */
-async function copyOfRepository() {
-  const copy = newFolder()
-  for (const path of projectFiles()) cpSync(join(root, path), join(copy, path))
-  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false']
-  for (const args of [
-    ['init', '-b', 'main'],
-    ['add', '.'],
-    [...identity, 'commit', '-m', 'Copy'],
-  ])
-    await execute('git', args, copy)
-  return copy
-}
-
-const INSTALL_MS = 900_000
-
-test('npm install git+file://… gives the command', { timeout: INSTALL_MS }, async () => {
-  const project = newFolder()
-  writeFileSync(join(project, 'package.json'), '{}')
-  const source = `git+${pathToFileURL(await copyOfRepository())}`
-  await execute('npm', ['install', '--no-audit', source], project, { env, timeout: INSTALL_MS })
-  await expectWorkingCommand(project)
-})
-
-test('changeset version bumps one package and its dependants alone', async () => {
-  const copy = await copyOfRepository()
-  symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'), 'junction')
-  writeFileSync(join(copy, '.changeset/trial.md'), '---\n"@mem/pager": minor\n---\n\nA trial.\n')
-  await execute(tool('changeset'), ['version'], copy)
-  const bumped = PUBLISHED.filter(
-    (folder) => readJson(copy, folder, 'package.json').version !== readJson(root, folder, 'package.json').version,
-  )
-  expect(bumped).toEqual(['packages/pager', 'packages/harness', 'apps/machine', 'apps/collections', 'apps/wasm'])
 })
 
 test('the example counts the distinct lines of a file several times its budget', async () => {

@@ -14,7 +14,7 @@ jobs:
     timeout-minutes: 40
     strategy:
       matrix:
-        node: [20, 24]
+        node: [20, latest]
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4

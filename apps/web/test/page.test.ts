@@ -183,7 +183,7 @@ describe.skipIf(!browserOptions)('the viewer', () => {
         ]
         return Promise.all(
           sources.map((source) =>
-            mem.readTrace(source).then(
+            globalThis.mem.readTrace(source).then(
               ({ pages }) => pages.length,
               ({ code }) => code,
             ),

@@ -4,8 +4,8 @@ import { once } from 'node:events'
 import type { Page } from 'playwright-core'
 
 /** Starts `mem view` from the command at `mem`. */
-export async function startViewer(mem: string, args: string[] = []) {
-  const server = spawn(process.execPath, [mem, 'view', ...args], { stdio: ['ignore', 'pipe', 'ignore'] })
+export async function startViewer(mem: string, args: string[] = [], [runtime, ...flags] = [process.execPath]) {
+  const server = spawn(runtime, [...flags, mem, 'view', ...args], { stdio: ['ignore', 'pipe', 'ignore'] })
   const [line] = await once(server.stdout, 'data')
   return { url: String(line).trim(), stop: () => server.kill() }
 }
