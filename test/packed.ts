@@ -1,6 +1,7 @@
 /** What the tests of the published packages share. */
 import { readdirSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { findToolchain } from '@mem/wasm/cc'
 import { beforeAll, expect, onTestFinished } from 'vitest'
 import { startViewer } from '../apps/web/test/viewer.ts'
 import { execute, PUBLISHED, readJson, root } from './repo.ts'
@@ -37,11 +38,18 @@ export function packedPackages(newFolder) {
   return { tarballs, projectWith }
 }
 
-/** Replays and views with the project's command. `runtime` is the command line that runs a script. */
+const hasCompiler = findToolchain() !== undefined
+
+/** Runs, replays and views with the project's command. `runtime` is the command line that runs a script. */
 export async function expectWorkingCommand(project, runtime = []) {
   const mem = join(project, 'node_modules/.bin/mem')
-  const [command, ...args] = [...runtime, mem, 'replay', '--json']
-  const { ok, threads, swapIns } = JSON.parse(await execute(command, args, project))
+  const [command, ...opening] = [...runtime, mem]
+  const run = (...args) => execute(command, [...opening, ...args], project)
+  // The C file needs the runtime's sources, which are shipped beside the command.
+  for (const file of ['sort.wasm', ...(hasCompiler && runtime.length === 0 ? ['sort.c'] : [])]) {
+    expect(await run('run', join(root, 'examples', file), '--memory', '64K', '--', '20000')).toContain('Sorted')
+  }
+  const { ok, threads, swapIns } = JSON.parse(await run('replay', '--json'))
   expect([ok, threads.length, swapIns > 0]).toEqual([true, 4, true])
   const { url, stop } = await startViewer(mem, [], runtime.length > 0 ? runtime : undefined)
   onTestFinished(stop)

@@ -1,5 +1,5 @@
 /** What is done with a copy of the repository: installing from git, and versioning. */
-import { cpSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
@@ -30,6 +30,14 @@ test('npm install git+file://… gives the command', { timeout: INSTALL_MS }, as
   const source = `git+${pathToFileURL(await copyOfRepository())}`
   await execute('npm', ['install', '--no-audit', source], project, { env, timeout: INSTALL_MS })
   await expectWorkingCommand(project)
+})
+
+test('every changeset opens with the packages that it bumps', () => {
+  for (const path of projectFiles('.changeset/*.md')) {
+    expect(readFileSync(join(root, path), 'utf8'), path).toMatch(
+      /^---\n(?:["']@mem\/\w+["']: (?:major|minor|patch)\n)+---\n/,
+    )
+  }
 })
 
 test('changeset version bumps one package and its dependants alone', async () => {

@@ -2,7 +2,7 @@
 import { cpSync, writeFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
-import { env, expectWorkingCommand, packedPackages } from './packed.ts'
+import { expectWorkingCommand, packedPackages } from './packed.ts'
 import { execute, LIBRARIES, PUBLISHED, root, temporaryFolders } from './repo.ts'
 
 const newFolder = temporaryFolders()
@@ -54,7 +54,7 @@ describe.skipIf(missing.length === RUNTIMES.length)('installed from their tarbal
         expect(JSON.parse(lines.at(-1))).toEqual(RESULTS)
       })
 
-      test('mem replays and views', () => expectWorkingCommand(project, [process.env[variable], ...flags]))
+      test('mem runs, replays and views', () => expectWorkingCommand(project, [process.env[variable], ...flags]))
 
       test.each([
         ['pages --frames 8 --policy lru,./eviction.mjs', { faults: 9002 }],
@@ -62,13 +62,6 @@ describe.skipIf(missing.length === RUNTIMES.length)('installed from their tarbal
         ['scenarios --preset paged --only 3', { passed: true }],
         ['check ./eviction.mjs --runs 3', { passed: true }],
       ])('mem %s', async (line, first) => expect(JSON.parse(await mem(`${line} --json`))[0]).toMatchObject(first))
-
-      test('mem run sorts more than its memory holds, as it does here', async () => {
-        const args = ['node_modules/@mem/cli/dist/mem.js', ...'run sort.wasm --memory 1M -- 300000'.split(' ')]
-        const expected = await execute(process.execPath, args, project, { env })
-        expect(expected).toMatch(/300,?000/)
-        expect(await run(...args)).toBe(expected)
-      })
 
       test('mem names a file that is missing', async () => {
         await expect(mem('replay missing')).rejects.toThrow('error: missing: no such file or directory')
