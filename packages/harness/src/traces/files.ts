@@ -4,11 +4,13 @@ import { readdir, realpath, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream'
 import { createGunzip } from 'node:zlib'
-import type { Chunks } from './bytes.ts'
 import { TraceError } from './errors.ts'
+import { zlibGunzip } from './gunzip.ts'
 import { type ReadOptions, settingsOf } from './options.ts'
 import { readSource } from './read.ts'
 import type { TraceKind, TraceOf } from './trace.ts'
+
+const gunzip = zlibGunzip({ createGunzip }, { pipeline })
 
 const STANDARD_INPUT = '-'
 /** What a folder of traces holds beside them. */
@@ -62,11 +64,6 @@ async function filesAt(path: string, seen: Set<string>): Promise<string[]> {
   const found: string[][] = []
   for (const name of names.sort()) found.push(await filesAt(join(path, name), seen))
   return found.flat()
-}
-
-/** Node's own, which is faster than its `DecompressionStream` and holds less. Errors arrive through the last stream. */
-function gunzip(chunks: Chunks): Chunks {
-  return pipeline(chunks, createGunzip({ chunkSize: 2 ** 16 }), () => {})
 }
 
 /** Turns an error of the file system into one that names the trace. */

@@ -1,9 +1,10 @@
 /**
- * The gunzip of the web platform. A gzip file may be several members end to end, and a browser's
+ * Undoes gzip with what the runtime has. A gzip file may be several members end to end, and a browser's
  * `DecompressionStream` fails at the first byte after one. So the input is cut wherever a member might start, and
  * when the stream fails just there, having given as many bytes as the trailer before states, a new one goes on.
  */
 import { type Chunks, drain } from './bytes.ts'
+import type { Gunzip } from './decode.ts'
 
 const MAGIC = [0x1f, 0x8b, 0x08]
 /** A member ends with its unpacked size, modulo 2^32. */
@@ -15,7 +16,22 @@ interface Piece {
   sizeBefore?: number
 }
 
-export async function* gunzipStream(chunks: Chunks): Chunks {
+/** Node's `DecompressionStream` drops what it has unpacked when it fails, so there we use zlib, which reads members. */
+export function gunzip(chunks: Chunks): Chunks {
+  const { process } = globalThis
+  if (!process?.getBuiltinModule) return gunzipStream(chunks)
+  return zlibGunzip(process.getBuiltinModule('node:zlib'), process.getBuiltinModule('node:stream'))(chunks)
+}
+
+/** It is also faster than Node's `DecompressionStream`, and holds less. Errors arrive through the last stream. */
+export function zlibGunzip(
+  { createGunzip }: Pick<typeof import('node:zlib'), 'createGunzip'>,
+  { pipeline }: Pick<typeof import('node:stream'), 'pipeline'>,
+): Gunzip {
+  return (chunks) => pipeline(chunks, createGunzip({ chunkSize: 2 ** 16 }), () => {})
+}
+
+async function* gunzipStream(chunks: Chunks): Chunks {
   const pieces = cutAtMagic(chunks)
   let next = await pieces.next()
   async function feed(writer: WritableStreamDefaultWriter<BufferSource>): Promise<void> {

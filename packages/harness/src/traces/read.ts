@@ -1,6 +1,6 @@
 import { chunksOf, type TraceSource } from './bytes.ts'
 import { decodeText, type Gunzip } from './decode.ts'
-import { gunzipStream } from './gunzip.ts'
+import { gunzip } from './gunzip.ts'
 import { type ReadOptions, type Settings, settingsOf } from './options.ts'
 import { TraceParser } from './parser.ts'
 import type { Trace, TraceKind, TraceOf } from './trace.ts'
@@ -19,7 +19,7 @@ export async function readTrace<Kind extends TraceKind = TraceKind>(
   options: ReadOptions<Kind> = {},
 ): Promise<TraceOf<Kind>> {
   const fileName = (source as Partial<File> | undefined)?.name
-  return (await readSource(source, settingsOf(options, fileName ?? UNNAMED), gunzipStream)) as TraceOf<Kind>
+  return (await readSource(source, settingsOf(options, fileName ?? UNNAMED), gunzip)) as TraceOf<Kind>
 }
 
 /** `readTrace` for text that is already in hand. */
@@ -33,8 +33,8 @@ export function parseTrace<Kind extends TraceKind = TraceKind>(
   return parser.end() as TraceOf<Kind>
 }
 
-export async function readSource(source: TraceSource, settings: Settings, gunzip: Gunzip): Promise<Trace> {
+export async function readSource(source: TraceSource, settings: Settings, unpack: Gunzip): Promise<Trace> {
   const parser = new TraceParser(settings)
-  for await (const text of decodeText(chunksOf(source), settings.name, gunzip)) parser.write(text)
+  for await (const text of decodeText(chunksOf(source), settings.name, unpack)) parser.write(text)
   return parser.end()
 }
