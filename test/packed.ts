@@ -38,15 +38,14 @@ export function packedPackages(newFolder) {
   return { tarballs, projectWith }
 }
 
-const hasCompiler = findToolchain() !== undefined
-
 /** Runs, replays and views with the project's command. `runtime` is the command line that runs a script. */
 export async function expectWorkingCommand(project, runtime = []) {
   const mem = join(project, 'node_modules/.bin/mem')
   const [command, ...opening] = [...runtime, mem]
   const run = (...args) => execute(command, [...opening, ...args], project)
   // The C file needs the runtime's sources, which are shipped beside the command.
-  for (const file of ['sort.wasm', ...(hasCompiler && runtime.length === 0 ? ['sort.c'] : [])]) {
+  const compiles = runtime.length === 0 && (await findToolchain().catch(() => false))
+  for (const file of ['sort.wasm', ...(compiles ? ['sort.c'] : [])]) {
     expect(await run('run', join(root, 'examples', file), '--memory', '64K', '--', '20000')).toContain('Sorted')
   }
   const { ok, threads, swapIns } = JSON.parse(await run('replay', '--json'))
