@@ -9,7 +9,7 @@ import { installSqlite, openDatabase } from './sqlite.ts'
 
 const MIB = 2 ** 20
 const IN_RAM = QUICK ? 10_000 : 5_000_000
-const BUDGET = QUICK ? 2 ** 16 : 8 * MIB
+const BUDGET = QUICK ? 2 ** 16 : Number(process.env.BENCH_BUDGET_MIB ?? 4) * MIB
 /** A key of 11 characters and its count are about 20 bytes of data. */
 const keysFor = (budget: number): number => Math.round((10 * budget) / 20)
 

@@ -1,7 +1,7 @@
 /** Far more number keys than a `Map` can hold, in a budget, each of them verified. `BENCH_KEYS=1e8` takes many minutes. */
 import assert from 'node:assert/strict'
 import { createMap } from '@mem/collections'
-import { benchmark, printTable, QUICK } from '../../../tools/bench/index.ts'
+import { benchmark, figure, printTable, QUICK } from '../../../tools/bench/index.ts'
 
 const MIB = 2 ** 20
 const KEYS = Number(process.env.BENCH_KEYS ?? (QUICK ? 10_000 : 2_000_000))
@@ -47,7 +47,7 @@ function run(): [string, number, number][] {
 }
 
 await benchmark({ run }, (isolated) => {
-  printTable(`${KEYS.toLocaleString('en-US')} number keys in a budget of ${(BUDGET / MIB).toFixed(1)} MiB, verified`, [
+  printTable(`${KEYS.toLocaleString('en-US')} number keys in a budget of ${figure(BUDGET / MIB)} MiB, verified`, [
     ['', 'ns a key', 'growth of RSS so far, MiB'],
     ...isolated('run'),
   ])

@@ -1,11 +1,12 @@
 /** From options to a collection. */
 import type { Struct } from '@mem/allocator'
-import { createPager, type SwapStore } from '@mem/pager'
+import { clock, createPager, type SwapStore } from '@mem/pager'
 import { structCodec } from './codecs/binary.ts'
 import type { Codec } from './codecs/codec.ts'
 import { keyCodecs, valueCodecs } from './codecs/index.ts'
 import { nothing } from './codecs/numbers.ts'
 import { CollectionError, describe } from './errors.ts'
+import { VARIABLE } from './field.ts'
 import { TableMap } from './map.ts'
 import { TableSet } from './set.ts'
 import { MAX_BYTES, PagedStorage } from './storage/paged.ts'
@@ -46,13 +47,18 @@ export function openSet<K>(options: SetOptions, openSwap: OpenSwap): LargeSet<K>
 
 function openTable<K, V>(options: SetOptions, values: Codec, openSwap: OpenSwap): Table<K, V> {
   const keys = codecOf('key', options.key, keyCodecs)
-  const storage = openStorage(options, openSwap)
+  const storage = openStorage(options, pageSizeFor(values), openSwap)
   const table = new Table(keys as Codec<K>, values as Codec<V>, storage)
   if (storage instanceof PagedStorage) unclosed.register(table, storage)
   return table
 }
 
-function openStorage({ memory, swap, pager }: SetOptions, openSwap: OpenSwap): Storage {
+/** A smaller page is cheaper to swap. Half a bucket still holds enough entries, if their values are numbers. */
+function pageSizeFor(values: Codec): number {
+  return values.size === VARIABLE ? BUCKET_SIZE : BUCKET_SIZE / 2
+}
+
+function openStorage({ memory, swap, pager }: SetOptions, pageSize: number, openSwap: OpenSwap): Storage {
   if (pager !== undefined) {
     demand(memory === undefined && swap === undefined, 'a pager has its own memory and swap: give it, or them')
     demand(typeof pager?.createSpace === 'function', `pager must come from createPager, not ${describe(pager)}`)
@@ -67,7 +73,8 @@ function openStorage({ memory, swap, pager }: SetOptions, openSwap: OpenSwap): S
   const frames = Math.min(Math.max(Math.floor(memory * FRAMES_SHARE), BUCKET_SIZE), MAX_FRAMES_BYTES)
   const store = storeOf(swap, openSwap)
   try {
-    return new PagedStorage(createPager({ memory: frames, swap: store }), true)
+    // Hashing leaves no pattern in the order of pages, so the cheapest policy does as well as any.
+    return new PagedStorage(createPager({ memory: frames, swap: store, pageSize, eviction: clock }), true)
   } catch (error) {
     if (store !== swap) store.close()
     throw error

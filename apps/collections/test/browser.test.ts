@@ -11,7 +11,7 @@ const WORKER = `
   import { opfsSwap } from '@mem/pager'
   import { createMap } from './browser.ts'
 
-  const map = createMap({ key: 'string', value: 'json', memory: 256 << 10, swap: await opfsSwap({ size: 2 ** 21 }) })
+  const map = createMap({ key: 'string', value: 'json', memory: 128 << 10, swap: await opfsSwap({ size: 2 ** 30 }) })
   const valueOf = (number) => ({ number, text: 'é'.repeat(number % 4 ? 50 : 3000) })
   let [added, code] = [0]
   try {
@@ -34,7 +34,7 @@ test.skipIf(!browserOptions)('in Chromium, a map outgrows its budget in OPFS, an
   const page = await browser.newPage()
   await page.goto(server.url)
   const devtools = await page.context().newCDPSession(page)
-  await devtools.send('Storage.overrideQuotaForOrigin', { origin: server.url, quotaSize: 2 ** 22 })
+  await devtools.send('Storage.overrideQuotaForOrigin', { origin: server.url, quotaSize: 2 ** 20 })
   const { added, ...rest } = await page.evaluate((source) => {
     const url = URL.createObjectURL(new Blob([source], { type: 'text/javascript' }))
     return new Promise((resolve) => {
@@ -44,5 +44,5 @@ test.skipIf(!browserOptions)('in Chromium, a map outgrows its budget in OPFS, an
     })
   }, text)
   expect(rest).toEqual({ code: 'FULL', right: added, size: added, iterators: 3 })
-  expect(added).toBeGreaterThan(1000)
+  expect(added).toBeGreaterThan(400)
 })

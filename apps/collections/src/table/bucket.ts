@@ -61,7 +61,7 @@ export class BucketLayout {
     this.slotsEnd = SLOTS + 2 * this.slots
     this.capacity = size - this.slotsEnd
     this.maxTaken = Math.floor(this.slots * MAX_LOAD)
-    this.maxField = size / 16
+    this.maxField = Math.min(size / (keySize === VARIABLE && valueSize === VARIABLE ? 16 : 8), LONG + 1)
   }
 
   /** The offset of the first slot to try. The tag comes from the low bits of `extra`. */
