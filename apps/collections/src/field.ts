@@ -20,6 +20,8 @@ export const EXTRA = 16
 export const LONG_VALUE_SIZE = 12
 export const LONG_KEY_SIZE = 20
 export const MAX_LENGTH = 2 ** 31
+/** Buffers up to this size are used again. Making one is slow, and dead ones pile up between garbage collections. */
+export const MAX_REUSED = 2 ** 20
 
 /** A field on its way into a table. */
 export class Field {
@@ -30,6 +32,7 @@ export class Field {
   size = 0
   /** The bytes of a long field that has no block yet. */
   long: Uint8Array | undefined = undefined
+  private spare: Uint8Array | undefined = undefined
 
   constructor(
     maxSize: number,
@@ -48,6 +51,13 @@ export class Field {
     for (let at = length + 1; at < size; at++) bytes[at] = 0
     this.size = size
     this.long = undefined
+  }
+
+  /** At least `length` bytes to encode into, for `setBytes`. */
+  buffer(length: number): Uint8Array {
+    if (length > MAX_REUSED) return new Uint8Array(length)
+    if (this.spare === undefined || this.spare.length < length) this.spare = new Uint8Array(2 * length)
+    return this.spare
   }
 
   setBytes(bytes: Uint8Array): void {

@@ -41,6 +41,13 @@ test('keys are the same when they are in a Map', () => {
   }
 })
 
+test.each(['a', '€', '\udc00'])('a string of over a million %j comes back whole', (unit) => {
+  const text = unit.repeat(1_100_000)
+  const map = createMap({ key: 'string', value: 'string', memory: 1 << 20 }).set(text, `${text}!`)
+  expect([map.get(text) === `${text}!`, map.has(`${text.slice(1)}b`)]).toEqual([true, false])
+  map.close()
+})
+
 test('bytes are copied in and out, and compared by content', () => {
   const map = createMap({ key: 'bytes', value: 'bytes' })
   for (const length of [2, 1000]) {

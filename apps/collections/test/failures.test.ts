@@ -12,7 +12,7 @@ function failingStore(code, fails) {
   const guarded =
     (name) =>
     (...args) => {
-      if (fails(name)) throw Object.assign(new Error(code), { code })
+      if (fails(name, ...args)) throw Object.assign(new Error(code), { code })
       return store[name](...args)
     }
   return { ...store, read: guarded('read'), write: guarded('write') }
@@ -78,8 +78,15 @@ test.each([
   expect(Math.max(...runs.map(({ held }) => held))).toBeLessThanOrEqual(8)
 })
 
-test.each([8, 3000])('when swap is full of values of %i bytes, all can be read, and deleting makes room', (length) => {
-  const [map, model] = [createMap({ key: 'number', value: 'string', memory: 16384, swap: 65536 }), new Map()]
+const smallDisk = () => failingStore('ENOSPC', (_, position, bytes) => position + bytes.length > 65536)
+
+test.each([
+  ['swap', 8, () => 65536],
+  ['swap', 3000, () => 65536],
+  ['the disk', 8, smallDisk],
+  ['the disk', 3000, smallDisk],
+])('when %s is full of values of %i bytes, all can be read, and deleting makes room', (_, length, swap) => {
+  const [map, model] = [createMap({ key: 'number', value: 'string', memory: 16384, swap: swap() }), new Map()]
   const add = (key) => [map, model].map((each) => each.set(key, `${key}`.padEnd(length, '.')))
   expect(() => range(1e5).forEach(add)).toThrow(refusal('FULL'))
   expect(model.size * (length + 12)).toBeGreaterThan(32768)

@@ -4,18 +4,20 @@
  */
 import type { Memory } from '@mem/allocator'
 import { CollectionError } from '../errors.ts'
-import { type Field, LONG, VARIABLE } from '../field.ts'
+import { type Field, MAX_REUSED, VARIABLE } from '../field.ts'
 import type { Codec } from './codec.ts'
 
 /** No UTF-8 starts with this byte. */
 const UTF16 = 0xff
 const LONE_SURROGATE = /\p{Surrogate}/u
+/** For one UTF-16 unit. */
+const MAX_UTF8_BYTES = 3
 /** The most arguments in one call of `fromCharCode`. */
 const CHUNK = 4096
 
 const encoder = new TextEncoder()
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true })
-const scratch = new Uint8Array(LONG)
+let scratch = new Uint8Array(0)
 
 function encodeText(text: string, field: Field): void {
   const { length } = text
@@ -36,7 +38,12 @@ function encodeText(text: string, field: Field): void {
   if (wide <= field.limit) {
     putUtf16(text, field.bytes, 1)
     field.seal(wide)
-  } else field.setBytes(LONE_SURROGATE.test(text) ? putUtf16(text, new Uint8Array(wide), 0) : encoder.encode(text))
+  } else if (LONE_SURROGATE.test(text)) {
+    field.setBytes(putUtf16(text, field.buffer(wide), 0).subarray(0, wide))
+  } else if (MAX_UTF8_BYTES * length <= MAX_REUSED) {
+    const buffer = field.buffer(MAX_UTF8_BYTES * length)
+    field.setBytes(buffer.subarray(0, encoder.encodeInto(text, buffer).written))
+  } else field.setBytes(encoder.encode(text))
 }
 
 function putUtf16(text: string, bytes: Uint8Array, start: number): Uint8Array {
@@ -50,6 +57,7 @@ function putUtf16(text: string, bytes: Uint8Array, start: number): Uint8Array {
 }
 
 function decodeText(memory: Memory, address: number, length: number): string {
+  if (length > scratch.length && length <= MAX_REUSED) scratch = new Uint8Array(2 * length)
   const bytes = length <= scratch.length ? scratch.subarray(0, length) : new Uint8Array(length)
   memory.read(address, bytes)
   if (bytes[0] !== UTF16) return decoder.decode(bytes)
