@@ -39,9 +39,10 @@ describe.skipIf(!toolchain)('a C program', () => {
 
   test.each([
     ['void main() { puts("a"); }', 'a\n'],
+    ['int main() { srand(time(0)); free(malloc(1)); puts("e"); }', 'e\n'],
     ['void main(int argc, char **argv) { puts(argv[1]); }', 'b\n'],
     ['main(argc, argv, envp) char **argv, **envp; { puts(envp[0]); return 0; }', 'C=d\n'],
-  ])('may start with %s', async (source, output) => {
+  ])('may be as loose as %s', async (source, output) => {
     expect(runModule(await compileText(source), { args: ['a', 'b'], env: { C: 'd' } })).toMatchObject({
       status: 0,
       output,

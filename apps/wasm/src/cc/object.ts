@@ -39,10 +39,21 @@ const OLD_STYLE = [
   'return-type',
 ].map((warning) => `-Wno-error=${warning}`)
 
+const USUAL_HEADERS = ['stdio', 'stdlib', 'string', 'time', 'unistd']
+
 export const isCxx = (file: string): boolean => CXX_EXTENSIONS.includes(extname(file))
 export const isSource = (file: string): boolean => extname(file) === '.c' || isCxx(file)
 
-export function compileObject(source: string, flags: Flags, build: Build): Promise<Product> {
+export async function compileObject(source: string, flags: Flags, build: Build): Promise<Product> {
+  const plain = await compileOnce(source, flags, build)
+  if (!plain.diagnostics.includes('-Wimplicit-function-declaration')) return plain
+  // Natively, a call such as `srand(time(0))` works with no declaration. Here, a call of the wrong type traps.
+  const compiler = [...flags.compiler, ...USUAL_HEADERS.flatMap((name) => ['-include', `${name}.h`])]
+  const declared = await compileOnce(source, { ...flags, compiler }, build).catch(() => plain)
+  return { bytes: declared.bytes, diagnostics: plain.diagnostics }
+}
+
+function compileOnce(source: string, flags: Flags, build: Build): Promise<Product> {
   const { toolchain, cwd, env } = build
   const hasLevel = flags.compiler.some((flag) => flag.startsWith('-O'))
   const args = [
@@ -62,7 +73,7 @@ export function compileObject(source: string, flags: Flags, build: Build): Promi
     const output = hasLevel ? ['-c', '-o', object] : ['-S', '-emit-llvm', '-Xclang', '-disable-llvm-passes', '-o', code]
     const diagnostics = await clang(...output, '-MD', '-MT', 'out', '-MF', rule, source.replace(/^[-@]/, './$&'))
     if (!hasLevel) {
-      writeFileSync(code, renameUndeclared(keepAccesses(readFileSync(code, 'latin1'))), 'latin1')
+      writeFileSync(code, keepAccesses(readFileSync(code, 'latin1')), 'latin1')
       await clang('-Qunused-arguments', '-c', '-o', object, '-x', 'ir', code)
     }
     const read = [source, ...prerequisites(readFileSync(rule, 'utf8'))].map((path) => resolve(cwd, path))
@@ -75,16 +86,6 @@ function languageFlags(source: string, flags: Flags, { toolchain }: Build): stri
   if (toolchain.cxx) return ['-fno-exceptions', '-isystem', toolchain.cxx.headers]
   const packages = ['libc++', 'libc++abi'].map((name) => `${name}-${toolchain.version}-dev-wasm32`).join(' ')
   throw new CompileError('NO_TOOLCHAIN', `${source} needs libc++ for wasm32. On Debian: apt-get install ${packages}`)
-}
-
-/** Old C calls malloc with no declaration, and <mem/prelude.h> cannot rename the one that clang makes up. */
-function renameUndeclared(code: string): string {
-  const declared = code.matchAll(/^declare .*@(malloc|calloc|realloc|free|strdup)\(/gm)
-  const names = [...declared].map(([, name]) => name).filter((name) => !code.includes(`@__mem_${name}(`))
-  if (names.length === 0) return code
-  const strings = '"[^"]*"'
-  const use = new RegExp(`${strings}|@(${names.join('|')})(?![\\w.$])`, 'g')
-  return code.replace(use, (text, name) => (name ? `@__mem_${name}` : text))
 }
 
 /** The files that a rule for make lists. */
