@@ -27,3 +27,13 @@ export function invalidPointer(call: string, pointer: unknown): HeapError {
     : `a pointer must be an unsigned 32-bit integer, not ${show(pointer)}`
   return new HeapError('INVALID_POINTER', `${call}: ${cause}`)
 }
+
+/** Whether `bytes` is a whole number from 0 to `most`, which is one less than a power of two. */
+export function isSize(bytes: number, most: number): boolean {
+  return typeof bytes === 'number' && (bytes & most) === bytes
+}
+
+/** Whether `pointer` is a pointer and a multiple of `alignment`, a power of two. */
+export function isMultiple(pointer: number, alignment: number): boolean {
+  return typeof pointer === 'number' && (pointer & -alignment) >>> 0 === pointer
+}

@@ -26,31 +26,34 @@ export function lowestBit(mask: number): number {
   return 31 - Math.clz32(mask & -mask)
 }
 
-/** Words in a bitmap: one that says which of the others have a bit set, then one for each 32 bins. */
+/**
+ * Words in a bitmap: one that says which of the others have a bit set, then one for each 32 bins. A bitmap starts at
+ * the word `at` of its array.
+ */
 export const BITMAP_WORDS = 32
 
-export function markBin(bitmap: Int32Array, bin: number): void {
+export function markBin(words: Int32Array, bin: number, at = 0): void {
   const group = (bin >> STEP_BITS) + 1
-  bitmap[group] |= 1 << bin
-  bitmap[0] |= 1 << group
+  words[at + group] |= 1 << bin
+  words[at] |= 1 << group
 }
 
-export function unmarkBin(bitmap: Int32Array, bin: number): void {
+export function unmarkBin(words: Int32Array, bin: number, at = 0): void {
   const group = (bin >> STEP_BITS) + 1
-  const rest = bitmap[group] & ~(1 << bin)
-  bitmap[group] = rest
-  if (rest === 0) bitmap[0] &= ~(1 << group)
+  const rest = words[at + group] & ~(1 << bin)
+  words[at + group] = rest
+  if (rest === 0) words[at] &= ~(1 << group)
 }
 
 /** The first marked bin at or above `bin`, or -1. */
-export function nextMarkedBin(bitmap: Int32Array, bin: number): number {
+export function nextMarkedBin(words: Int32Array, bin: number, at = 0): number {
   let group = (bin >> STEP_BITS) + 1
-  let marked = bitmap[group] & (-1 << bin)
+  let marked = words[at + group] & (-1 << bin)
   if (marked === 0) {
-    const groups = bitmap[0] & (-2 << group)
+    const groups = words[at] & (-2 << group)
     if (groups === 0) return -1
     group = lowestBit(groups)
-    marked = bitmap[group]
+    marked = words[at + group]
   }
   return ((group - 1) << STEP_BITS) + lowestBit(marked)
 }

@@ -46,6 +46,10 @@ export class Ranges {
   size = 0
   private last: Range | undefined = undefined
   private readonly bins = new Array<Range | undefined>(binOf(2 ** 54)).fill(undefined)
+  private readonly tails = [...this.bins]
+  /** A request that no free range holds. */
+  private missedSize = Number.POSITIVE_INFINITY
+  private missedAlignment = 1
   private readonly marks = new Int32Array(BITMAP_WORDS)
 
   /** Adds free offsets at the end, and returns the free range that ends there. */
@@ -66,9 +70,14 @@ export class Ranges {
     const next = nextMarkedBin(this.marks, binOf(size) + 1)
     if (next >= 0 && holds(this.bins[next] as Range)) return this.bins[next]
     if (roomy >= 0) return this.bins[roomy]
+    if (size >= this.missedSize && alignment >= this.missedAlignment) return undefined
     for (let bin = binOf(size); bin >= 0; bin = nextMarkedBin(this.marks, bin + 1)) {
-      for (let range = this.bins[bin]; range !== undefined; range = range.next) if (holds(range)) return range
+      for (let range = this.bins[bin]; range !== undefined; range = range.next) {
+        if (holds(range)) return this.rotateTo(bin, range)
+      }
     }
+    this.missedSize = size
+    this.missedAlignment = alignment
     return undefined
   }
 
@@ -113,6 +122,19 @@ export class Ranges {
     invariant(end === this.size && count === binned.size + this.live.size, 'a range is lost')
   }
 
+  /** Moves the ranges before `range` to the back of its bin, so that the next search does not pass over them again. */
+  private rotateTo(bin: number, range: Range): Range {
+    const [head, tail] = [this.bins[bin], this.tails[bin]] as Range[]
+    if (range.previous === undefined) return range
+    tail.next = head
+    head.previous = tail
+    this.tails[bin] = range.previous
+    range.previous.next = undefined
+    range.previous = undefined
+    this.bins[bin] = range
+    return range
+  }
+
   private vacate(freed: Range): Range {
     let range = freed
     const { below, above } = range
@@ -154,12 +176,16 @@ export class Ranges {
     range.previous = undefined
     range.next = this.bins[bin]
     if (range.next !== undefined) range.next.previous = range
+    else this.tails[bin] = range
+    const room = range.offset + range.size - alignUp(range.offset, this.missedAlignment)
+    if (room >= this.missedSize) this.missedSize = Number.POSITIVE_INFINITY
     this.bins[bin] = range
     markBin(this.marks, bin)
   }
 
   private unbin({ size, previous, next }: Range): void {
     if (next !== undefined) next.previous = previous
+    else this.tails[binOf(size)] = previous
     if (previous !== undefined) previous.next = next
     else {
       const bin = binOf(size)

@@ -1,62 +1,108 @@
 /**
  * The default scheme: slabs for small blocks, TLSF-style bins for the others, and no headers.
  *
- *   region  │ slab: ▪▪▫▪▪▫▫▪ │ one large block │ vacant │ slab: ▪▫▫▫ │ top …
- *                   ▲                 ▲            ▲          ▲
- *   table   │    record      │     record      │ record │   record   │
+ *   region  │ slab: ▪▪▫▪▪▫▫▪ │ single: one block │ vacant │ mixed: ▪ ▬▫▪ │ top …
+ *                   ▲                  ▲             ▲           ▲
+ *   table   │    record      │      record       │ record │ record, tags │
  *
  * All metadata lies outside the region. So no write through a pointer can damage the heap or forge a block, and
  * over a paged space `malloc` and `free` never fault.
  *
- * `malloc` and `free` take constant time, amortised over the growth of the tables and the merging of idle spans.
- * A request that finds no room first searches every vacant span that could hold it.
+ * `malloc` and `free` take constant time, amortised over the growth of the tables; in a mixed span, logarithmic.
+ * A request that finds no room first tries every run of free bytes.
  */
-import { invalidPointer, isPointer } from '../arguments.ts'
+
+import { isMultiple, isSize } from '../arguments.ts'
 import { CompleteHeap } from '../complete-heap.ts'
 import { NULL } from '../heap.ts'
+import type { Region } from '../region.ts'
 import type { Scheme } from '../scheme.ts'
 import { FastAllocator } from './fast/allocator.ts'
-import { NONE, SMALL_BYTES, UNIT } from './fast/table.ts'
+import { allocateInNewSpan, allocateSmall, freeAt, resizeSingle, suitsSlot, unitsFor } from './fast/calls.ts'
+import { freeSlot, liveBit, takeSlot } from './fast/slabs.ts'
+import { ownerOf } from './fast/span-map.ts'
+import { State } from './fast/state.ts'
+import {
+  FREE_SLOTS,
+  INDEX,
+  OPEN_SLABS,
+  SHAPE,
+  SINGLE,
+  SIZE,
+  SLOT_SIZES,
+  SMALL_BYTES,
+  START,
+  slotSizeOf,
+  UNIT,
+  UNIT_SHIFT,
+} from './fast/table.ts'
+import { type Copier, copierOf } from './parts/copy.ts'
 
 /** Any larger size, and any that is not valid, is left to the general code. */
-const MAX_PLAIN_SIZE = 2 ** 31 - 1
-
-/** Whether `bytes` is a whole number from 0 to `most`, which is one less than a power of two. */
-function isSize(bytes: number, most: number): boolean {
-  return typeof bytes === 'number' && (bytes & most) === bytes
-}
+const MAX_PLAIN_SIZE = 2 ** 30 - 1
 
 /** The common calls have their own code here, so that their call sites never see another scheme's allocator. */
-class FastHeap extends CompleteHeap<FastAllocator> {
+class FastHeap extends CompleteHeap {
+  private readonly copier: Copier | undefined
+
+  constructor(
+    private readonly state: State,
+    region: Region,
+    align: number,
+  ) {
+    super(new FastAllocator(state), region, align)
+    this.copier = copierOf(region)
+  }
+
   override malloc(bytes: number): number {
-    return isSize(bytes, SMALL_BYTES - 1) ? this.allocator.allocateSmall(bytes) : this.mallocLarge(bytes) >>> 0
+    return isSize(bytes, SMALL_BYTES - 1) ? allocateSmall(this.state, bytes) : this.mallocLarge(bytes) >>> 0
   }
 
   override free(pointer: number): void {
-    if (pointer === NULL || (isPointer(pointer) && this.allocator.deallocate(pointer))) return
-    throw invalidPointer('free', pointer)
+    if (!(isMultiple(pointer, UNIT) && freeAt(this.state, pointer >>> UNIT_SHIFT))) super.free(pointer)
   }
 
+  /** It spells out its steps, so as to look the block up once, and to be too long for V8 to inline. */
   override realloc(pointer: number, bytes: number): number {
-    const isSmall = isPointer(pointer) && pointer !== NULL && isSize(bytes, SMALL_BYTES - 1) && bytes !== 0
-    return ((isSmall && this.allocator.reallocateSlot(pointer, bytes)) || this.reallocAny(pointer, bytes)) >>> 0
+    const { state, copier } = this
+    if (copier === undefined || !isMultiple(pointer, UNIT) || !isSize(bytes, MAX_PLAIN_SIZE) || bytes === 0) {
+      return super.realloc(pointer, bytes)
+    }
+    const unit = pointer >>> UNIT_SHIFT
+    const span = ownerOf(state, unit)
+    const table = state.table
+    const shape = table[span + SHAPE]
+    const offset = (unit - table[span + START]) | 0
+    let size = slotSizeOf(shape) << UNIT_SHIFT
+    if (shape > 0) {
+      const free = table[span + FREE_SLOTS]
+      const bit = liveBit(shape, free, offset)
+      if (bit === 0) return super.realloc(pointer, bytes)
+      if (suitsSlot(bytes, size)) return pointer
+      const slotSize = bytes < SMALL_BYTES ? table[SLOT_SIZES + ((bytes + UNIT - 1) >>> UNIT_SHIFT)] & INDEX : 0
+      const slab = table[OPEN_SLABS + slotSize] & INDEX
+      const slots = table[slab + FREE_SLOTS]
+      // Under a large alignment, the slots that suit a much smaller block can be of the same size.
+      if (slots !== 0 && slab !== span) {
+        const target = takeSlot(table, slab, slotSize, slots)
+        copier.copy(target, pointer, Math.min(bytes, size))
+        freeSlot(state, span, shape, free, bit)
+        return target
+      }
+    } else {
+      if (shape !== SINGLE || offset !== 0) return super.realloc(pointer, bytes)
+      if (resizeSingle(state, span, unitsFor(state, bytes))) return pointer
+      size = table[span + SIZE] * UNIT
+    }
+    const target = this.malloc(bytes)
+    if (target === NULL) return super.realloc(pointer, bytes)
+    copier.copy(target, pointer, Math.min(bytes, size))
+    this.free(pointer)
+    return target
   }
 
   private mallocLarge(bytes: number): number {
-    if (bytes === SMALL_BYTES) return this.allocator.allocateSmall(bytes)
-    return isSize(bytes, MAX_PLAIN_SIZE) ? this.allocator.allocateLarge(bytes) : super.malloc(bytes)
-  }
-
-  private reallocAny(pointer: number, bytes: number): number {
-    const allocator = this.allocator
-    if (!isSize(bytes, MAX_PLAIN_SIZE)) return super.realloc(pointer, bytes)
-    if (pointer === NULL) return this.malloc(bytes)
-    const span = isPointer(pointer) && bytes !== 0 ? allocator.spanOf(pointer) : NONE
-    if (span === NONE) return super.realloc(pointer, bytes)
-    const size = allocator.blockBytes(span)
-    if (allocator.resizeBlock(span, bytes)) return pointer
-    const target = this.malloc(bytes)
-    return target === NULL ? super.realloc(pointer, bytes) : this.move(target, pointer, Math.min(size, bytes))
+    return isSize(bytes, MAX_PLAIN_SIZE) ? allocateInNewSpan(this.state, bytes, 0) : super.malloc(bytes)
   }
 }
 
@@ -64,7 +110,7 @@ export const fast: Scheme = {
   name: 'fast',
   align: UNIT,
   create(region, align) {
-    const allocator = new FastAllocator(region, align)
-    return align <= SMALL_BYTES ? new FastHeap(allocator, region, align) : allocator
+    const state = new State(region, align)
+    return align <= SMALL_BYTES ? new FastHeap(state, region, align) : new FastAllocator(state)
   },
 }

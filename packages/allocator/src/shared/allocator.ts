@@ -5,6 +5,8 @@
  * The worker's caches only say where to look: a cached block belongs to whoever changes its state first. So a worker
  * that is short of room can take the blocks in the others' caches, and those of a dead worker are not lost.
  */
+
+import { enlarged } from '../enlarged.ts'
 import { type Block, NULL } from '../heap.ts'
 import type { Allocator } from '../scheme.ts'
 import { Blocks, NONE } from './blocks.ts'
@@ -17,6 +19,7 @@ const CACHE_BLOCKS = 256
 const REFILL_UNITS = 512
 /** In a small heap, a refill takes no more than this share of it. */
 const REFILL_SHARE = 256
+const FIRST_SNAPSHOT = 256
 
 export class SharedAllocator implements Allocator {
   private readonly central: Blocks
@@ -29,6 +32,7 @@ export class SharedAllocator implements Allocator {
     private readonly lock: Lock,
   ) {
     this.central = new Blocks(image)
+    this.central.forgetSearches()
     this.refillUnits = Math.min(REFILL_UNITS, (image.end - image.first) / REFILL_SHARE)
   }
 
@@ -55,6 +59,7 @@ export class SharedAllocator implements Allocator {
     if (state === LARGE) return this.deallocateLarge(block)
     if (this.counts[state] === CACHE_BLOCKS) this.spill(state)
     if (!this.central.claim(block, state, state | CACHED)) return false
+    this.central.noteCached(block)
     this.caches[state * CACHE_BLOCKS + this.counts[state]++] = block
     return true
   }
@@ -73,25 +78,29 @@ export class SharedAllocator implements Allocator {
     return this.locked(() => this.liveStateAt(pointer) !== 0 && central.resize(block, size))
   }
 
-  /** A snapshot. Free and cached blocks that touch are one free block, as they are for a request that needs it. */
-  blocks(): Block[] {
-    const blocks: Block[] = []
+  /**
+   * A snapshot, kept as a word for each block. Free and cached blocks that touch are one free block, as they are for
+   * a request that needs it.
+   */
+  *blocks(): Iterable<Block> {
+    let sizes: Int32Array = new Int32Array(FIRST_SNAPSHOT)
+    let count = 0
     this.locked(() => {
       for (const block of this.central.inOrder()) {
-        const pointer = block * UNIT
-        const size = this.central.sizeOf(block) * UNIT
-        const free = this.liveStateAt(pointer) === 0
-        const last = blocks.at(-1)
-        if (free && last?.free) {
-          last.size += size
-          last.usableSize += size
-        } else {
-          const headerSize = HEADER_BYTES
-          blocks.push({ address: pointer - headerSize, size, pointer, usableSize: size - headerSize, free, headerSize })
-        }
+        const free = this.liveStateAt(block * UNIT) === 0
+        if (!(free && count > 0 && sizes[count - 1] < 0)) count++
+        if (count > sizes.length) sizes = enlarged(sizes, count)
+        // A free block's size is negative.
+        sizes[count - 1] += free ? -this.central.sizeOf(block) : this.central.sizeOf(block)
       }
     })
-    return blocks
+    for (let index = 0, pointer = this.image.first * UNIT; index < count; index++) {
+      const size = Math.abs(sizes[index]) * UNIT
+      const headerSize = HEADER_BYTES
+      const free = sizes[index] < 0
+      yield { address: pointer - headerSize, size, pointer, usableSize: size - headerSize, free, headerSize }
+      pointer += size
+    }
   }
 
   trim(): void {
@@ -103,6 +112,8 @@ export class SharedAllocator implements Allocator {
   }
 
   recover(holder: number): boolean {
+    // It may have died between caching a block and saying so.
+    this.central.forgetSearches()
     if (!this.lock.seize(holder)) return false
     this.central.rebuild()
     this.lock.release()
@@ -156,6 +167,7 @@ export class SharedAllocator implements Allocator {
     while (this.counts[size] < wanted) {
       const block = this.central.take(size, 1, size | CACHED)
       if (block === NONE) return
+      this.central.noteCached(block)
       this.caches[size * CACHE_BLOCKS + this.counts[size]++] = block
     }
   }

@@ -21,15 +21,27 @@ import {
   liveState,
   NEXT,
   PREVIOUS,
+  SEARCHED,
   SIZE,
+  STRETCHES,
   UNIT,
   UNIT_WORDS,
 } from './image.ts'
 
 export const NONE = 0
 
+/** The bit `CACHED` of four states at once. */
+const FOUR_CACHED = CACHED * 0x01010101
+
 export class Blocks {
-  constructor(private readonly image: Image) {}
+  /** A stretch of the state map has 2 to this power units. */
+  private readonly stretchShift: number
+  /** Where this worker's last search of a bin ended. Others may have taken that block since. */
+  private rover = NONE
+
+  constructor(private readonly image: Image) {
+    this.stretchShift = Math.max(Math.ceil(Math.log2(image.states.length / STRETCHES)), 2)
+  }
 
   /** Gives the one free block of a new image its header. */
   format(): void {
@@ -98,21 +110,43 @@ export class Blocks {
     return true
   }
 
-  /** Frees the blocks that wait in any worker's cache. Returns whether there were some. */
-  reclaim(): boolean {
-    const cached = this.inOrder().filter((block) => this.stateOf(block) & CACHED)
-    for (const block of cached) if (this.claim(block, this.sizeOf(block) | CACHED, FREE)) this.vacate(block)
-    return cached.length > 0
+  /** Follows every change of a state to a cached one, so that `reclaim` looks there. It needs no lock. */
+  noteCached(block: number): void {
+    const { header, start } = this.image
+    const stretch = (block - start) >> this.stretchShift
+    const word = SEARCHED + (stretch >> 5)
+    if ((header[word] & (1 << stretch)) !== 0) Atomics.and(header, word, ~(1 << stretch))
   }
 
-  inOrder(): number[] {
-    const blocks: number[] = []
+  /** Makes the next `reclaim` look everywhere. */
+  forgetSearches(): void {
+    for (let word = 0; word < STRETCHES >> 5; word++) Atomics.store(this.image.header, SEARCHED + word, 0)
+  }
+
+  /** Frees the blocks that wait in any worker's cache. Returns whether there were some. */
+  reclaim(): boolean {
+    const { header, states, start } = this.image
+    const words = new Int32Array(states.buffer, states.byteOffset, (states.length + 3) >> 2)
+    let any = false
+    for (let stretch = 0; stretch << this.stretchShift < states.length; stretch++) {
+      const word = SEARCHED + (stretch >> 5)
+      if ((header[word] & (1 << stretch)) !== 0) continue
+      Atomics.or(header, word, 1 << stretch)
+      const end = Math.min((stretch + 1) << this.stretchShift, states.length)
+      for (let at = stretch << this.stretchShift; at < end; at++) {
+        if ((words[at >> 2] & FOUR_CACHED) === 0) at |= 3
+        else if (this.reclaimBlock(start + at)) any = true
+      }
+    }
+    return any
+  }
+
+  *inOrder(): Generator<number> {
     for (let block = this.image.first; block !== this.image.end; block += this.sizeOf(block)) {
       const size = this.sizeOf(block)
       invariant(size > 0 && block + size <= this.image.end, 'a header has been overwritten', block * UNIT)
-      blocks.push(block)
+      yield block
     }
-    return blocks
   }
 
   /** Writes the headers and the bins anew from the state map. It takes time linear in the size of the heap. */
@@ -160,11 +194,36 @@ export class Blocks {
     const roomy = nextMarkedBin(bitmap, binOf(size + alignment - 1) + 1)
     if (roomy >= 0) return heads[roomy]
     for (let bin = binOf(size); bin >= 0; bin = nextMarkedBin(bitmap, bin + 1)) {
-      for (let block = heads[bin]; block !== NONE; block = this.get(block, NEXT)) {
-        if (this.holds(block, size, alignment)) return block
-      }
+      const block = this.searchBin(bin, size, alignment)
+      if (block !== NONE) return block
     }
     return NONE
+  }
+
+  /**
+   * Walks a bin from its front, where the latest blocks are, and in step with that from where the last search ended.
+   * So requests do not each pass over the same blocks that are a little too short.
+   */
+  private searchBin(bin: number, size: number, alignment: number): number {
+    const isListed = this.stateOf(this.rover) === FREE && binOf(this.sizeOf(this.rover)) === bin
+    let rover = isListed ? this.rover : NONE
+    for (let block = this.image.heads[bin]; block !== NONE; block = this.get(block, NEXT)) {
+      const found = rover !== NONE && this.holds(rover, size, alignment) ? rover : block
+      if (this.holds(found, size, alignment)) {
+        if (found === rover || rover === NONE) this.rover = this.get(found, NEXT)
+        return found
+      }
+      if (rover !== NONE) rover = this.get(rover, NEXT)
+    }
+    return NONE
+  }
+
+  private reclaimBlock(block: number): boolean {
+    const state = this.stateOf(block)
+    if ((state & CACHED) === 0 || !this.claim(block, state, FREE)) return false
+    invariant(this.sizeOf(block) === state - CACHED, 'a header has been overwritten', block * UNIT)
+    this.vacate(block)
+    return true
   }
 
   private holds(block: number, size: number, alignment: number): boolean {

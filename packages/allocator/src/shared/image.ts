@@ -14,6 +14,9 @@
  * Words are 32 bits, little-endian. Places and sizes are in units of 16 bytes, and places count from the start of
  * the buffer. The state map has a byte for each unit: 0, or the state of the block whose pointer is that unit. The
  * map alone says where every block is, and changes a byte at a time, so all else can be rebuilt from it.
+ *
+ * The last 32 bytes of the header are only a hint, which may be all zeros, and which attaching clears: a bit for each
+ * of 256 stretches of the state map, set if no block has been cached there since it was last searched.
  */
 import { BITMAP_WORDS } from '../bins.ts'
 import { HeapError } from '../errors.ts'
@@ -33,6 +36,8 @@ const START_WORD = 2
 const UNITS_WORD = 3
 export const LAST_ID = 4
 export const HIGH_WATER = 5
+export const SEARCHED = 8
+export const STRETCHES = 256
 export const LOCK = 16
 const BITMAP = 32
 const HEADS = BITMAP + BITMAP_WORDS

@@ -9,10 +9,17 @@ import { Random } from '../support/random.ts'
 
 const SEEDS = Number(process.env.SEEDS ?? 1)
 
-/** The live blocks and the pages that are held. `fast` may keep an empty slab, so only the others' must match. */
+/** These may keep pages that hold no block. */
+const CACHING = ['fast', 'quickFit']
+
+/** The live blocks and, if `whole`, the free ones and the pages that are held. */
 function stateOf(heap: Heap, space: MockSpace, whole: boolean): string {
   const blocks = [...heap.blocks()]
-  return JSON.stringify(whole ? [blocks, [...space.committed].sort()] : blocks.filter(({ free }) => !free))
+  return JSON.stringify(
+    whole
+      ? [blocks, [...space.committed].sort()]
+      : blocks.flatMap(({ free, pointer, usableSize }) => (free ? [] : [pointer, usableSize])),
+  )
 }
 
 describe.each(everyScheme)('a call of %s that meets a failing memory changes nothing', (name, scheme) => {
@@ -27,7 +34,7 @@ describe.each(everyScheme)('a call of %s that meets a failing memory changes not
       const heap = createHeap(choosing ? { region: choosingRegion(space), scheme } : { space, scheme })
 
       const failAtEveryAccess: Caller = (call, untouched) => {
-        const before = stateOf(heap, space, name !== 'fast')
+        const before = stateOf(heap, space, !CACHING.includes(name))
         for (let successes = 0; ; successes++) {
           space.failAfter(successes, length)
           try {
@@ -40,7 +47,7 @@ describe.each(everyScheme)('a call of %s that meets a failing memory changes not
           failures++
           untouched?.()
           heap.check()
-          assert.equal(stateOf(heap, space, name !== 'fast'), before)
+          assert.equal(stateOf(heap, space, !CACHING.includes(name)), before)
         }
       }
 

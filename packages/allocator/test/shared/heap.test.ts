@@ -99,3 +99,15 @@ test('an image of version 1 opens whole', () => {
   for (const { pointer } of live) heap.free(pointer)
   expect(largestGranted(heap, size)).toBe(createSharedHeap({ size: 65536 }).stats().largestFree)
 })
+
+test('a refusal does not hide the blocks that are cached after it', () => {
+  const first = createSharedHeap({ size })
+  const second = attachSharedHeap(first.buffer)
+  const pointers = exhaust(first, 8).sort((one, other) => one - other)
+  for (let index = 0; index + 4 < pointers.length; index += 997) {
+    expect(second.malloc(50)).toBe(NULL)
+    for (const pointer of pointers.slice(index, index + 4)) first.free(pointer)
+    expect(second.malloc(50)).toBe(pointers[index])
+  }
+  first.check()
+})

@@ -2,7 +2,10 @@
 import { binOf, nextMarkedBin } from '../../bins.ts'
 import { invariant } from '../../errors.ts'
 import type { Block } from '../../heap.ts'
-import { GRANULE, type MappedSpans } from './span-map.ts'
+import { headerless, withFreeBlocks } from '../parts/headerless.ts'
+import { ownerOf } from './span-map.ts'
+import type { State } from './state.ts'
+import { END, GAP, STRAY, type Strays } from './strays.ts'
 import {
   ABOVE,
   allSlots,
@@ -10,6 +13,10 @@ import {
   BELOW,
   BINS,
   FREE_SLOTS,
+  GRANULE,
+  IDLE_SLABS,
+  MARKS,
+  MIXED,
   NEXT,
   NONE,
   OPEN_SLABS,
@@ -19,97 +26,90 @@ import {
   SLOT_TOTALS,
   SMALL_UNITS,
   START,
-  singlesOf,
-  slotBit,
   slotCountOf,
   slotSizeOf,
+  TOP,
   UNIT,
   VACANT,
 } from './table.ts'
 
-function* spansOf({ table, top }: MappedSpans): Generator<number> {
-  let lowest = top
-  while (table[lowest + BELOW] !== NONE) lowest = table[lowest + BELOW]
-  for (let span = lowest; span !== NONE; span = table[span + ABOVE]) yield span
+/** Free slots, gaps and vacant spans that touch are one free block, as they are for a request that needs it. */
+export function walkBlocks(state: State, live = liveBlocks(state)): Iterable<Block> {
+  return withFreeBlocks(live, state.base * UNIT, (state.table[TOP + START] + state.table[TOP + SIZE]) * UNIT)
 }
 
-function block(start: number, size: number, free: boolean): Block {
-  return {
-    address: start * UNIT,
-    size: size * UNIT,
-    pointer: start * UNIT,
-    usableSize: size * UNIT,
-    free,
-    headerSize: 0,
-  }
-}
-
-/** Free slots and vacant spans that touch are one free block, as they are for a request that needs them to be. */
-export function* walkBlocks(spans: MappedSpans): Generator<Block> {
-  const { table, top } = spans
-  let freeFrom = spans.base
-  for (const span of spansOf(spans)) {
+export function* liveBlocks({ table, strays }: State): Iterable<Block> {
+  for (let span = lowestSpan(table); span !== TOP; span = table[span + ABOVE]) {
     const shape = table[span + SHAPE]
-    if (shape === VACANT) continue
-    const size = slotSizeOf(shape) || table[span + SIZE]
-    for (let slot = 0; slot < slotCountOf(shape); slot++) {
-      if ((table[span + FREE_SLOTS] & slotBit(slot)) !== 0) continue
-      const start = table[span + START] + slot * size
-      if (freeFrom < start) yield block(freeFrom, start - freeFrom, true)
-      yield block(start, size, false)
-      freeFrom = start + size
+    const end = table[span + START] + table[span + SIZE]
+    for (let unit = table[span + START], free = table[span + FREE_SLOTS], next: number; unit < end; unit = next) {
+      next = shape > 0 ? unit + slotSizeOf(shape) : shape === MIXED ? (strays as Strays).after(unit) : end
+      const isLive = shape > 0 ? free >= 0 : shape === SINGLE || (shape === MIXED && strays?.tagAt(unit) === STRAY)
+      if (isLive) yield headerless(unit * UNIT, next * UNIT, false)
+      free <<= 1
     }
   }
-  const end = table[top + START] + table[top + SIZE]
-  if (freeFrom < end) yield block(freeFrom, end - freeFrom, true)
 }
 
-export function checkTables(spans: MappedSpans): void {
-  const { table, top } = spans
-  /** The head of the list on which each span belongs, if any. */
+/** `NONE` is below the lowest span, and takes the writes to its `ABOVE` like any other. */
+function lowestSpan(table: Int32Array): number {
+  return table[NONE + ABOVE] || TOP
+}
+
+export function checkTables(state: State): void {
+  const { table } = state
+  /** By record, the head of the list on which a span belongs. */
   const heads = new Map<number, number>()
   const slotTotals = new Int32Array(SMALL_UNITS + 1)
   let below = NONE
-  let end = spans.base
-  let mappedUnits = 0
-  for (const span of spansOf(spans)) {
+  let end = state.base
+  for (let span = lowestSpan(table); below !== TOP; below = span, span = table[span + ABOVE]) {
     const start = table[span + START]
     const size = table[span + SIZE]
     const shape = table[span + SHAPE]
-    const free = table[span + FREE_SLOTS]
     const expect = (condition: boolean, broken: string): void => invariant(condition, broken, start * UNIT)
-    expect(start === end && table[span + BELOW] === below && (size > 0 || span === top), 'spans do not tile')
+    expect(start === end && table[span + BELOW] === below && (size > 0 || span === TOP), 'spans do not tile')
+    end += size
     if (shape === VACANT) {
       expect(table[below + SHAPE] !== VACANT, 'two vacant spans touch')
-      if (span !== top) heads.set(span, BINS + binOf(size))
+      if (span !== TOP) heads.set(span, BINS + binOf(size))
+    } else if (shape === MIXED) {
+      expect(isSoundlyMixed(state, span), 'a mixed span is tagged wrongly')
     } else if (shape === SINGLE) {
-      const found = size < GRANULE ? spans.strayAt(start) : spans.ownerOf(start)
-      expect((free & ~allSlots(shape)) === 0 && found === span, 'a block is not on the map')
-      if (free !== 0) heads.set(span, singlesOf(size))
+      expect(size >= GRANULE && ownerOf(state, start) === span, 'a single is not on the map')
     } else {
-      expect(size === slotSizeOf(shape) * slotCountOf(shape) && (free & ~allSlots(shape)) === 0, 'a slab is misshapen')
-      for (let unit = start; unit < start + size; unit += slotSizeOf(shape)) {
-        expect(spans.ownerOf(unit) === span, 'a slab is not on the map')
-      }
-      slotTotals[slotSizeOf(shape)] += slotCountOf(shape)
-      if (free !== 0) heads.set(span, OPEN_SLABS + slotSizeOf(shape))
+      const slotSize = slotSizeOf(shape)
+      const free = table[span + FREE_SLOTS]
+      expect(size === slotSize * slotCountOf(shape) && (free & ~allSlots(shape)) === 0, 'a slab is misshapen')
+      expect(free !== allSlots(shape) || table[IDLE_SLABS + slotSize] === span, 'an empty slab is not idle')
+      for (let unit = start; unit < end; unit += slotSize)
+        expect(ownerOf(state, unit) === span, 'a slab is not on the map')
+      slotTotals[slotSize] += slotCountOf(shape)
+      if (free !== 0 || table[span + BACK] !== NONE) heads.set(span, OPEN_SLABS + slotSize)
     }
-    if (shape !== VACANT) mappedUnits += size
-    below = span
-    end += size
   }
-  invariant(below === top, 'the top span is not the last')
-  invariant(mappedUnits === spans.mappedUnits, 'the map is miscounted')
   for (let slotSize = 0; slotSize <= SMALL_UNITS; slotSize++) {
     invariant(table[SLOT_TOTALS + slotSize] === slotTotals[slotSize], 'slots are miscounted')
+    checkList(table, OPEN_SLABS + slotSize, heads)
   }
-  for (let head = OPEN_SLABS; head < BINS; head++) checkList(table, head, heads)
-  for (let bin = 0; BINS + bin < top; bin++) {
-    const marked = nextMarkedBin(spans.marks, bin) === bin
-    invariant(marked === (table[BINS + bin] !== NONE), 'a bin is marked wrongly')
+  for (let bin = 0; BINS + bin < TOP; bin++) {
+    invariant((nextMarkedBin(table, bin, MARKS) === bin) === (table[BINS + bin] !== NONE), 'a bin is marked wrongly')
     checkList(table, BINS + bin, heads)
   }
-  invariant(heads.size === 0, 'a vacant span or an open one is on no list')
+  invariant(heads.size === 0, 'a vacant span or an open slab is on no list')
+}
+
+function isSoundlyMixed({ table, strays }: State, span: number): boolean {
+  let unit = table[span + START]
+  const end = unit + table[span + SIZE]
+  if (strays?.tagAt(end) !== END || strays.spans.get(strays.granuleOf(unit)) !== span) return false
+  let before = GAP
+  for (; unit < end; unit = strays.after(unit)) {
+    const tag = strays.tagAt(unit)
+    if (strays.after(unit) - unit >= GRANULE || (tag !== STRAY && (tag !== GAP || before === GAP))) return false
+    before = tag
+  }
+  return before === STRAY
 }
 
 /** Strikes the spans of one list off `heads`. */

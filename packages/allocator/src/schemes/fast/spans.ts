@@ -1,246 +1,249 @@
 /**
- * Cuts a region into spans, and merges them again. Vacant spans wait in bins by size, as in TLSF, apart from the
- * one at the top of the region, which is cut last so that the high-water mark stays low.
+ * Cuts a region into spans, and merges them again. Vacant spans wait in bins by size, as in TLSF, apart from `TOP`,
+ * which is cut last so that the high-water mark stays low.
+ *
+ * `cut` and `vacate` spell out their steps. That makes each too long for V8 to inline, so it is compiled by itself,
+ * with all its helpers, and takes none of the caller's allowance.
  *
  * Invariants, verified by `checkTables`:
- * 1. Spans tile the region, in the order of their `ABOVE` links, and `top` is the last. It may have size 0.
+ * 1. Spans tile the region, in the order of their `ABOVE` links, and `TOP` is the last. It may have size 0.
  * 2. No two vacant spans are neighbours.
- * 3. Every vacant span but `top` is in the bin of its size, and a bin is marked exactly when it has one.
+ * 3. Every vacant span but `TOP` is in the bin of its size, and a bin is marked exactly when it has one.
  */
-import { alignDown, alignUp } from '../../align.ts'
-import { BITMAP_WORDS, binCount, binOf, markBin, nextMarkedBin, unmarkBin } from '../../bins.ts'
-import type { Region } from '../../region.ts'
-import { isPaged, releaseUnused } from '../parts/pages.ts'
+
+import { binOf, markBin, nextMarkedBin, unmarkBin } from '../../bins.ts'
+import { enlarged } from '../../enlarged.ts'
+import { releaseUnused } from '../parts/pages.ts'
+import type { State } from './state.ts'
 import {
   ABOVE,
   BACK,
   BELOW,
+  BINNED_AT,
   BINS,
-  enlarged,
+  INDEX,
   link,
+  MARKS,
   NEXT,
   NONE,
   RECORD_WORDS,
   SHAPE,
-  SINGLE,
   SIZE,
   START,
+  TOP,
   UNIT,
-  unlink,
+  UNSHAPED,
   VACANT,
 } from './table.ts'
 
-const FIRST_RECORDS = 16
-const NO_ADDRESS = 2 ** 30 - 1
+/** A heap drains when it has shrunk by half, and by this many units more. */
+const LEAST_DRAINED = 1024
 
-export class Spans {
-  table: Int32Array
-  readonly marks = new Int32Array(BITMAP_WORDS)
-  /** The first unit of the lowest span. */
-  readonly base: number
-  readonly top: number
-  /** The unit past the highest that has been in use. */
-  highWater: number
-  /** The index past the last record that has been in use. */
-  private recordsEnd: number
-  private spareRecords = NONE
-  /** Whether the region takes pages back, so that they must be acquired for every span. */
-  protected readonly paged: boolean
+/** A vacant span that holds `size`, or else `TOP`, which may not. It looks at two bins, so it can miss one. */
+export function find(table: Int32Array, size: number): number {
+  const bin = binOf(size) & INDEX
+  const closest = table[BINS + bin] & INDEX
+  if (table[closest + SIZE] >= size) return closest
+  const larger = nextMarkedBin(table, bin + 1, MARKS)
+  return larger < 0 ? TOP : table[BINS + larger] & INDEX
+}
 
-  constructor(
-    protected readonly region: Region,
-    align: number,
-  ) {
-    this.base = Math.min(alignUp(region.start || 1, align) / UNIT, NO_ADDRESS) | 0
-    const size = Math.max(alignDown(region.end, align) / UNIT - this.base, 0) | 0
-    this.highWater = this.base
-    this.paged = isPaged(region)
-    this.top = BINS + binCount(size)
-    this.recordsEnd = this.top + RECORD_WORDS
-    this.table = new Int32Array(this.top + FIRST_RECORDS * RECORD_WORDS)
-    this.table[NONE + START] = NO_ADDRESS
-    this.table[this.top + START] = this.base
-    this.table[this.top + SIZE] = size
-    this.table[this.top + SHAPE] = VACANT
-  }
+/** Whether `vacant`, as `find` gave it, holds `size` below the high-water mark. */
+export function isRoom(state: State, vacant: number, size: number): boolean {
+  return vacant !== TOP || state.table[TOP + START] + size <= state.highWater
+}
 
-  /** The high-water mark, and the used part of the table. */
-  get usedBytes(): number {
-    const units = this.highWater - this.base
-    const words = BINS + binCount(units) + BITMAP_WORDS + this.recordsEnd - this.top
-    return (units && this.highWater * UNIT - this.region.start) + words * Int32Array.BYTES_PER_ELEMENT
-  }
+/** Acquires the units from the region, unless it has granted them for good already. */
+export function acquire(state: State, start: number, size: number): boolean {
+  const end = start + size
+  if (!state.paged && end <= state.highWater) return true
+  if (!state.region.acquire(start * UNIT, size * UNIT)) return false
+  if (end > state.highWater) state.highWater = end
+  return true
+}
 
-  /** A vacant span that holds `size`, or `NONE`. It looks at two bins at most, so it can miss one: see `search`. */
-  find(size: number): number {
-    const table = this.table
-    const bin = binOf(size)
-    if (BINS + bin >= this.top) return NONE
-    const closest = table[BINS + bin]
-    if (table[closest + SIZE] >= size) return closest
-    const larger = nextMarkedBin(this.marks, bin + 1)
-    if (larger >= 0) return table[BINS + larger]
-    return table[this.top + SIZE] >= size ? this.top : NONE
-  }
-
-  /** Cuts a span from the first vacant one that can give it, trying them all. For when `find` has failed. */
-  search(size: number, alignment: number): number {
-    for (let bin = nextMarkedBin(this.marks, binOf(size)); bin >= 0; bin = nextMarkedBin(this.marks, bin + 1)) {
-      for (let vacant = this.table[BINS + bin]; vacant !== NONE; vacant = this.table[vacant + NEXT]) {
-        const span = this.cutAligned(vacant, size, alignment)
-        if (span !== NONE) return span
-      }
-    }
-    return this.cutAligned(this.top, size, alignment)
-  }
-
-  /** Cuts a `SINGLE` span from the front of `vacant`, which holds it. `NONE` if the region has no pages for it. */
-  cut(vacant: number, size: number): number {
-    if (!this.back(this.table[vacant + START], size)) return NONE
-    return this.cutBacked(vacant, size)
-  }
-
-  /** `cut` at a multiple of `alignment`, if `vacant` holds that. What is skipped stays vacant. */
-  cutAligned(vacant: number, size: number, alignment: number): number {
-    const start = this.table[vacant + START]
-    const skip = -start & (alignment - 1)
-    if (skip + size > this.table[vacant + SIZE] || !this.back(start + skip, size)) return NONE
-    if (skip === 0) return this.cutBacked(vacant, size)
-    const skipped = this.cutBacked(vacant, skip)
-    const span = this.cutBacked(vacant, size)
-    this.merge(skipped)
-    return span
-  }
-
-  /** Makes a span vacant, and gives back the pages that this leaves unused. Returns what it has merged into. */
-  vacate(span: number): number {
-    const start = this.table[span + START]
-    const size = this.table[span + SIZE]
-    const vacant = this.merge(span)
-    if (this.paged) this.releasePages(vacant, start, size)
-    return vacant
-  }
-
-  /** Moves the first `size` units of `span` to a new `SINGLE` span, and returns that. */
-  splitFront(span: number, size: number): number {
-    const front = this.newRecord()
-    const table = this.table
-    const start = table[span + START]
-    const below = table[span + BELOW]
-    table[front + START] = start
-    table[front + SIZE] = size
-    table[front + SHAPE] = SINGLE
-    table[front + BELOW] = below
-    table[front + ABOVE] = span
-    table[below + ABOVE] = front
-    table[span + BELOW] = front
-    table[span + START] = start + size
-    table[span + SIZE] -= size
-    return front
-  }
-
-  /** Lengthens `span` by `extra` units of the span above it, if they are vacant. */
-  extend(span: number, extra: number): boolean {
-    const above = this.table[span + ABOVE]
-    if (this.table[above + SHAPE] !== VACANT || this.table[above + SIZE] < extra) return false
-    const piece = this.cut(above, extra)
-    if (piece === NONE) return false
-    const table = this.table
-    table[span + SIZE] += extra
-    this.drop(piece)
-    return true
-  }
-
-  private cutBacked(vacant: number, size: number): number {
-    if (vacant === this.top) return this.splitFront(vacant, size)
-    this.unbin(vacant)
-    if (this.table[vacant + SIZE] === size) {
-      this.table[vacant + SHAPE] = SINGLE
+/** Cuts a span from the front of `from`, which holds it. The caller has acquired its units, and gives it a shape. */
+export function cut(state: State, from: number, size: number): number {
+  const vacant = from & INDEX
+  const whole = state.table[vacant + SIZE]
+  const rest = (whole - size) | 0
+  state.inUse += size
+  state.drainsAt = Math.max(state.draining ? 0 : state.drainsAt, (state.inUse >> 1) - LEAST_DRAINED)
+  state.draining = false
+  if (vacant !== TOP && binOf(whole) !== binOf(rest)) {
+    const table = state.table
+    unbin(table, vacant)
+    if (rest === 0) {
+      table[vacant + SHAPE] = UNSHAPED
       return vacant
     }
-    const span = this.splitFront(vacant, size)
-    this.bin(vacant)
-    return span
+    const bin = binOf(rest) & INDEX
+    table[vacant + BINNED_AT] = state.time
+    const next = table[BINS + bin] & INDEX
+    table[vacant + NEXT] = next
+    table[vacant + BACK] = BINS + bin
+    table[next + BACK] = vacant + NEXT
+    table[BINS + bin] = vacant
+    if (next === NONE) markBin(table, bin, MARKS)
   }
+  const front = (state.spareRecords || newRecord(state)) & INDEX
+  const table = state.table
+  const start = table[vacant + START]
+  const below = table[vacant + BELOW] & INDEX
+  state.spareRecords = table[front + NEXT] & INDEX
+  table[front + START] = start
+  table[front + SIZE] = size
+  table[front + BELOW] = below
+  table[front + ABOVE] = vacant
+  table[below + ABOVE] = front
+  table[vacant + BELOW] = front
+  table[vacant + START] = start + size
+  table[vacant + SIZE] = rest
+  return front
+}
 
-  /** Makes `span` one vacant span with its vacant neighbours, and returns that. */
-  private merge(span: number): number {
-    const table = this.table
-    let start = table[span + START]
-    let size = table[span + SIZE]
-    let merged = span
-    const below = table[span + BELOW]
-    if (table[below + SHAPE] === VACANT) {
-      start = table[below + START]
-      size += table[below + SIZE]
-      this.unbin(below)
-      this.drop(below)
-    }
-    const above = table[span + ABOVE]
-    if (table[above + SHAPE] === VACANT) {
-      size += table[above + SIZE]
-      if (above !== this.top) this.unbin(above)
-      this.drop(span)
-      merged = above
-    }
-    table[merged + START] = start
-    table[merged + SIZE] = size
-    table[merged + SHAPE] = VACANT
-    if (merged !== this.top) this.bin(merged)
-    return merged
-  }
+/** Acquires and cuts a span at a multiple of `alignment`, or gives `NONE`. What is skipped stays vacant. */
+export function cutAligned(state: State, vacant: number, size: number, alignment: number): number {
+  const start = state.table[vacant + START]
+  const skip = -start & (alignment - 1)
+  if (skip + size > state.table[vacant + SIZE] || !acquire(state, start + skip, size)) return NONE
+  if (skip === 0) return cut(state, vacant, size)
+  const skipped = cut(state, vacant, skip)
+  const span = cut(state, vacant, size)
+  vacate(state, skipped)
+  return span
+}
 
-  private bin(span: number): void {
-    const bin = binOf(this.table[span + SIZE])
-    link(this.table, BINS + bin, span)
-    markBin(this.marks, bin)
-  }
+/** Moves the first `size` units of `span` to a new span with no shape, and returns that. */
+export function splitFront(state: State, whole: number, size: number): number {
+  const span = whole & INDEX
+  const front = (state.spareRecords || newRecord(state)) & INDEX
+  const table = state.table
+  const start = table[span + START]
+  const below = table[span + BELOW] & INDEX
+  state.spareRecords = table[front + NEXT] & INDEX
+  table[front + START] = start
+  table[front + SIZE] = size
+  table[front + BELOW] = below
+  table[front + ABOVE] = span
+  table[below + ABOVE] = front
+  table[span + BELOW] = front
+  table[span + START] = start + size
+  table[span + SIZE] -= size
+  return front
+}
 
-  private unbin(span: number): void {
-    const table = this.table
-    const back = table[span + BACK]
-    unlink(table, span)
-    if (table[span + NEXT] === NONE && back < this.top) unmarkBin(this.marks, back - BINS)
-  }
+/** Adds `span`, which is on no list, to the front of the span above it. */
+export function joinAbove(state: State, span: number): void {
+  const table = state.table
+  const above = table[span + ABOVE] & INDEX
+  table[above + START] = table[span + START]
+  table[above + SIZE] += table[span + SIZE]
+  drop(state, span, table[span + BELOW] & INDEX, above)
+}
 
-  private newRecord(): number {
-    const spare = this.spareRecords
-    if (spare !== NONE) {
-      this.spareRecords = this.table[spare + NEXT]
-      return spare
-    }
-    const record = this.recordsEnd
-    if (record + RECORD_WORDS > this.table.length) this.table = enlarged(this.table, record + RECORD_WORDS)
-    this.recordsEnd = record + RECORD_WORDS
-    return record
-  }
+/** Lengthens `span` by `extra` units of the span above it, if they are vacant. */
+export function extend(state: State, span: number, extra: number): boolean {
+  const table = state.table
+  const above = table[span + ABOVE] & INDEX
+  const rest = table[above + SIZE] - extra
+  if (table[above + SHAPE] !== VACANT || rest < 0 || !acquire(state, table[above + START], extra)) return false
+  state.inUse += extra
+  table[span + SIZE] += extra
+  table[above + START] += extra
+  table[above + SIZE] = rest
+  if (above === TOP) return true
+  unbin(table, above)
+  if (rest === 0) drop(state, above, span, table[above + ABOVE])
+  else bin(state, above, rest)
+  return true
+}
 
-  /** Takes a span, whose units a neighbour is taking over, out of the chain. */
-  private drop(span: number): void {
-    const table = this.table
-    const below = table[span + BELOW]
-    const above = table[span + ABOVE]
+/** Makes `freed` one vacant span with its vacant neighbours, and gives back the pages that this leaves unused. */
+export function vacate(state: State, freed: number): void {
+  const table = state.table
+  let span = freed & INDEX
+  let size = table[span + SIZE]
+  let below = table[span + BELOW] & INDEX
+  const above = table[span + ABOVE] & INDEX
+  const start = table[span + START]
+  const end = (start + size) | 0
+  state.inUse -= size
+  state.missedSize = 0
+  if (table[below + SHAPE] === VACANT) {
+    size = (size + table[below + SIZE]) | 0
+    unbin(table, below)
     table[below + ABOVE] = above
     table[above + BELOW] = below
-    table[span + NEXT] = this.spareRecords
-    this.spareRecords = span
+    recycle(state, span)
+    span = below
+    below = table[below + BELOW] & INDEX
   }
+  if (table[above + SHAPE] === VACANT) {
+    table[above + START] = end - size
+    size = (size + table[above + SIZE]) | 0
+    if (above !== TOP) unbin(table, above)
+    table[below + ABOVE] = above
+    table[above + BELOW] = below
+    recycle(state, span)
+    span = above
+  }
+  table[span + SIZE] = size
+  table[span + SHAPE] = VACANT
+  if (span !== TOP) {
+    const bin = binOf(size) & INDEX
+    table[span + BINNED_AT] = state.time
+    const next = table[BINS + bin] & INDEX
+    table[span + NEXT] = next
+    table[span + BACK] = BINS + bin
+    table[next + BACK] = span + NEXT
+    table[BINS + bin] = span
+    if (next === NONE) markBin(table, bin, MARKS)
+  }
+  if (state.paged) releasePages(state, span, start, end)
+}
 
-  /** Acquires the units from the region, unless it has granted them for good already. */
-  private back(start: number, size: number): boolean {
-    const end = start + size
-    if (end <= this.highWater && !this.paged) return true
-    if (!this.region.acquire(start * UNIT, size * UNIT)) return false
-    if (end > this.highWater) this.highWater = end
-    return true
-  }
+/** Releases the pages that the units `start`…`end` touch, as far as they lie wholly in `vacant`. */
+function releasePages({ region, table, base }: State, vacant: number, start: number, end: number): void {
+  const first = table[vacant + START]
+  const low = first === base ? region.start : first * UNIT
+  const high = vacant === TOP ? region.end : (first + table[vacant + SIZE]) * UNIT
+  releaseUnused(region, low, high, start * UNIT, end * UNIT)
+}
 
-  /** Releases the pages that the freed units touch, as far as they lie wholly in `vacant`. */
-  private releasePages(vacant: number, start: number, size: number): void {
-    const { region, table } = this
-    const first = table[vacant + START]
-    const low = first === this.base ? region.start : first * UNIT
-    const high = vacant === this.top ? region.end : (first + table[vacant + SIZE]) * UNIT
-    releaseUnused(region, low, high, start * UNIT, (start + size) * UNIT)
-  }
+function bin(state: State, span: number, size: number): void {
+  const table = state.table
+  const index = binOf(size) & INDEX
+  table[span + BINNED_AT] = state.time
+  link(table, BINS + index, span)
+  markBin(table, index, MARKS)
+}
+
+function unbin(table: Int32Array, span: number): void {
+  const next = table[span + NEXT] & INDEX
+  const back = table[span + BACK] & INDEX
+  table[back] = next
+  table[next + BACK] = back
+  if (next === NONE && back < TOP) unmarkBin(table, (back - BINS) & INDEX, MARKS)
+}
+
+function newRecord(state: State): number {
+  const record = state.recordsEnd
+  state.recordsEnd += RECORD_WORDS
+  if (state.recordsEnd > state.table.length) state.table = enlarged(state.table, state.recordsEnd)
+  return record
+}
+
+/** Takes a span, whose units a neighbour is taking over, out from between `below` and `above`. */
+function drop(state: State, span: number, below: number, above: number): void {
+  state.table[below + ABOVE] = above
+  state.table[above + BELOW] = below
+  recycle(state, span)
+}
+
+function recycle(state: State, span: number): void {
+  const table = state.table
+  table[span + SHAPE] = UNSHAPED
+  table[span + NEXT] = state.spareRecords
+  state.spareRecords = span
 }

@@ -1,15 +1,14 @@
 /**
- * The table that holds all of `fast`'s records and list heads: one `Int32Array`, because every further array costs
- * a hot path several loads. Addresses and sizes in it are in units of 8 bytes, so that 4 GiB fits in 29 bits.
+ * The table that holds `fast`'s records and list heads: one `Int32Array`, because every further array costs a hot
+ * path several loads. Addresses and sizes in it are in units of 8 bytes, so that 4 GiB fits in 29 bits.
  *
- *   ┌──────┬────────────┬──────────────┬────────────┬──────────────┬────────┬──────────────┐
- *   │ NONE │ slot sizes │ slots in all │ open slabs │ open singles │ vacant │ span records │
- *   └──────┴────────────┴──────────────┴────────────┴──────────────┴────────┴──────────────┘
- *            by request   by slot size   by slot size  by bin         by bin
+ *   ┌──────┬────────────┬──────────────┬───────────┬────────────┬───────┬────────┬─────┬───────────────┐
+ *   │ NONE │ slot sizes │ slots in all │ idle slab │ open slabs │ marks │ vacant │ TOP │ other records │
+ *   └──────┴────────────┴──────────────┴───────────┴────────────┴───────┴────────┴─────┴───────────────┘
+ *            by request   └─────────── by slot size ───────────┘ └─── by bin ───┘
  *
  * A span is named by the index of its record.
  */
-import { binOf } from '../../bins.ts'
 
 export const UNIT_SHIFT = 3
 export const UNIT = 1 << UNIT_SHIFT
@@ -18,39 +17,39 @@ export const UNIT = 1 << UNIT_SHIFT
 export const SMALL_BYTES = 512
 export const SMALL_UNITS = SMALL_BYTES >> UNIT_SHIFT
 
+/** The map has a word for this many units, and no slab or single is shorter. */
+export const GRANULE_SHIFT = 6
+export const GRANULE = 1 << GRANULE_SHIFT
+
 // The words of a span's record.
 export const START = 0
 export const SIZE = 1
-/** What the span is: `VACANT`, `SINGLE`, or a slab's shape. */
+/** What the span is: `VACANT`, `SINGLE`, `MIXED`, `UNSHAPED`, or a slab's shape, which is positive. */
 export const SHAPE = 2
-/** A bit for each free slot, the first slot in the highest bit. */
+/** In a slab: a bit for each free slot, the first slot in the highest bit. */
 export const FREE_SLOTS = 3
+/** In a vacant span: the time at which it was put in its bin. */
+export const BINNED_AT = 3
 /** The next span in the list that this one is on. */
 export const NEXT = 4
-/**
- * The index of the word that points here, be it a list's head or a `NEXT`, so that unlinking has no cases. In a
- * span with no free slot, it is the head of the list that the span will rejoin.
- */
+/** The index of the word that points here, be it a list's head or a `NEXT`, so that unlinking has no cases. */
 export const BACK = 5
 /** The neighbours in memory. */
 export const BELOW = 6
 export const ABOVE = 7
-/** The next record in the queue of idle spans, or `NONE` if this one is not in it. It outlives the span. */
-export const QUEUED = 8
-/** The size that the span had when its record joined that queue. */
-export const QUEUED_SIZE = 9
-export const RECORD_WORDS = 10
+export const RECORD_SHIFT = 3
+export const RECORD_WORDS = 1 << RECORD_SHIFT
 
-/** No span. It has a record all the same, which holds no address and takes any write to `BACK` or `ABOVE`. */
+/** No span. It has a record all the same, which is empty and takes any write to `BACK` or `ABOVE`. */
 export const NONE = 0
 export const SLOT_SIZES = RECORD_WORDS
 export const SLOT_TOTALS = SLOT_SIZES + SMALL_UNITS + 1
-export const OPEN_SLABS = SLOT_TOTALS + SMALL_UNITS + 1
-/** No single that is listed is below bin `SMALL_UNITS`, so these heads start just past those of the slabs. */
-const OPEN_SINGLES = OPEN_SLABS + 1
-/** The bin of 128 KiB. Larger singles share it. */
-const LAST_SINGLE_BIN = 320
-export const BINS = OPEN_SINGLES + LAST_SINGLE_BIN + 1
+export const IDLE_SLABS = SLOT_TOTALS + SMALL_UNITS + 1
+export const OPEN_SLABS = IDLE_SLABS + SMALL_UNITS + 1
+export const MARKS = OPEN_SLABS + SMALL_UNITS + 1
+export const BINS = MARKS + 32
+/** The vacant span at the end of the region. The bins before it reach 4 GiB and a largest alignment. */
+export const TOP = (BINS + 840) & -RECORD_WORDS
 
 /**
  * Masking an index with this changes nothing, but tells V8 that it is small and not negative. That takes each
@@ -58,30 +57,32 @@ export const BINS = OPEN_SINGLES + LAST_SINGLE_BIN + 1
  */
 export const INDEX = 2 ** 30 - 1
 
+/** A spare record, or a span that has been cut and is yet to be put to use. */
+export const UNSHAPED = 0
+/** Free memory. */
+export const VACANT = -1
+/** One block. */
+export const SINGLE = -2
+/** Small blocks of any sizes. */
+export const MIXED = -3
+
 /**
- * A shape packs what `free` needs into one word:
+ * A slab's shape packs what `free` needs into one word:
  *
- *   bits 12–31: inverse of the slot size    bits 5–11: slot size    bits 0–4: 32 − slots
+ *   bits 12–31: 2^15 ÷ the slot size, rounded up    bits 5–11: slot size    bits 0–4: 32 − slots
  *
- * The inverse is 2^23 ÷ the bytes of a slot, rounded up. An offset in bytes times the inverse is a fixed-point
- * quotient: its whole part is the slot, and its fraction is below the inverse exactly when a slot starts there.
+ * So the whole word is a little over 2^27 ÷ the slot size, and a slot's offset times it has the slot's number in its
+ * highest five bits.
  */
 const SLOT_SIZE_SHIFT = 5
 const SLOT_SIZE_MASK = 127
 const INVERSE_SHIFT = 12
-const FRACTION_BITS = 23
+export const SLOT_SHIFT = 27
 export const MAX_SLOTS = 32
-/** The bits of a quotient that are not a slot's number: its fraction, and what lies past the last slot. */
-const REMAINDER = -1 - ((MAX_SLOTS - 1) << FRACTION_BITS)
 export const FIRST_SLOT = 1 << 31
 
-/** Free memory. */
-export const VACANT = -1
-/** One block. As a shape it reads as a slab with one slot, which is longer than any offset that is looked up. */
-export const SINGLE = ((1 << FRACTION_BITS) / (2 * SMALL_BYTES)) * (1 << INVERSE_SHIFT) + MAX_SLOTS - 1
-
 export function slabShape(slotSize: number, slots: number): number {
-  const inverse = (((1 << (FRACTION_BITS - UNIT_SHIFT)) + slotSize - 1) / slotSize) | 0
+  const inverse = (((1 << (SLOT_SHIFT - INVERSE_SHIFT)) + slotSize - 1) / slotSize) | 0
   return (inverse << INVERSE_SHIFT) | (slotSize << SLOT_SIZE_SHIFT) | (MAX_SLOTS - slots)
 }
 
@@ -93,25 +94,9 @@ export function slotCountOf(shape: number): number {
   return MAX_SLOTS - (shape & (MAX_SLOTS - 1))
 }
 
-export function slotBit(slot: number): number {
-  return (FIRST_SLOT >>> slot) | 0
-}
-
-/** The bit of the slot that starts `offset` bytes into a span, or 0 if none could. */
-export function slotBitAt(shape: number, offset: number): number {
-  const inverse = shape >>> INVERSE_SHIFT
-  const quotient = Math.imul(offset, inverse)
-  return (quotient & REMAINDER) < inverse ? FIRST_SLOT >>> (quotient >> FRACTION_BITS) : 0
-}
-
 /** `FREE_SLOTS` of a slab that is empty. A shift uses the low five bits of its count alone. */
 export function allSlots(shape: number): number {
   return -1 << shape
-}
-
-/** The head of the list for a freed single of `size`. */
-export function singlesOf(size: number): number {
-  return OPEN_SINGLES + Math.min(binOf(size), LAST_SINGLE_BIN)
 }
 
 /** Puts `span` first on the list whose head is the word `head`. */
@@ -123,13 +108,6 @@ export function link(table: Int32Array, head: number, span: number): void {
   table[head] = span
 }
 
-/** Takes `span` off the front of its list. Its `BACK` goes on naming that list. */
-export function unlinkFirst(table: Int32Array, head: number, span: number): void {
-  const next = table[span + NEXT] & INDEX
-  table[head] = next
-  table[next + BACK] = head
-}
-
 export function unlink(table: Int32Array, span: number): void {
   const next = table[span + NEXT] & INDEX
   const back = table[span + BACK] & INDEX
@@ -137,9 +115,7 @@ export function unlink(table: Int32Array, span: number): void {
   table[next + BACK] = back
 }
 
-/** A copy of `array` with room for at least `length` words. Pages of it that are never written cost no memory. */
-export function enlarged(array: Int32Array, length: number): Int32Array {
-  const larger = new Int32Array(Math.max(length, array.length * 2))
-  larger.set(array)
-  return larger
+/** How many of the units `from`…`to` lie at or past the first multiple of `alignment`. */
+export function roomIn(from: number, to: number, alignment: number): number {
+  return Math.max(to - from - (-from & (alignment - 1)), 0)
 }

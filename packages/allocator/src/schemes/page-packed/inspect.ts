@@ -3,9 +3,19 @@ import { alignUp } from '../../align.ts'
 import { invariant } from '../../errors.ts'
 import type { Block } from '../../heap.ts'
 import type { Memory } from '../../memory.ts'
+import type { Region } from '../../region.ts'
 import { blockOf } from '../parts/layout.ts'
-import type { PackedAllocator } from './allocator.ts'
-import type { Row } from './page-table.ts'
+import type { WordLayout } from '../parts/word-layout.ts'
+import type { PageSupply } from './page-supply.ts'
+import type { PageTable, Row } from './page-table.ts'
+
+interface Books {
+  readonly region: Region
+  readonly pageSize: number
+  readonly layout: WordLayout
+  readonly table: PageTable
+  readonly supply: PageSupply
+}
 
 function* blocksIn(row: Row, memory: Memory): Generator<Block> {
   for (let address = row.base; address < row.limit; ) {
@@ -16,7 +26,7 @@ function* blocksIn(row: Row, memory: Memory): Generator<Block> {
 }
 
 /** Pages that are not held are free blocks with no header, unless the region shares them out among heaps. */
-export function* walkBlocks(allocator: PackedAllocator, memory: Memory): Generator<Block> {
+export function* walkBlocks(allocator: Books, memory: Memory): Generator<Block> {
   const { layout, table, supply, region, pageSize } = allocator
   function* vacant(address: number, end: number): Generator<Block> {
     const pointer = layout.pointerOf(layout.firstFrom(address))
@@ -32,7 +42,7 @@ export function* walkBlocks(allocator: PackedAllocator, memory: Memory): Generat
   yield* vacant(heldTo, supply.end)
 }
 
-export function checkPages({ table, pageSize }: PackedAllocator, memory: Memory): void {
+export function checkPages({ table, pageSize }: Books, memory: Memory): void {
   let reached = 0
   for (const row of table.rows()) {
     const expect = (condition: boolean, broken: string): void => invariant(condition, broken, row.address)
