@@ -40,7 +40,9 @@ describe.each(everyScheme)('%s in a wasm memory', (_, scheme) => {
   ])('stops at %s', (_, descriptor, options) => {
     const wasm = new WebAssembly.Memory({ initial: 0, ...descriptor })
     const heap = createHeap({ wasm, scheme, ...options })
-    expect(exhaust(heap, 50_000)).toHaveLength(/^(page|buddy)/.test(scheme.name) ? 4 : 5)
+    // Some round up. `quickFit` does not where it knows that the heap is small.
+    const roundsUp = /^(page|buddy)/.test(scheme.name) || (scheme.name === 'quickFit' && 'maximum' in descriptor)
+    expect(exhaust(heap, 50_000)).toHaveLength(roundsUp ? 4 : 5)
     expect(wasm.buffer.byteLength).toBe(4 * PAGE)
     heap.check()
   })

@@ -9,7 +9,7 @@ import { CALL_WORDS, smallChurn } from './heaps/workloads.ts'
 const MEMGRIND_SIZE = 10 * 2 ** 20
 const LIVE_BLOCKS = QUICK ? 50 : 2000
 /** These promise to stay flat. `firstFit` and `pageBlocks` walk. */
-const INDEXED = ['fast', 'tlsf', 'compact', 'doublyLinked', 'pagePacked']
+const INDEXED = ['fast', 'quickFit', 'tlsf', 'compact', 'doublyLinked', 'pagePacked']
 
 /** Saturates a heap as memgrind does, and returns its last block. */
 function saturate(heap: Heap): number {

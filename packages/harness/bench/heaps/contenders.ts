@@ -1,13 +1,15 @@
 /** Times one heap on one workload. A process does this once, so its call sites see one heap. */
 import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
-import { createHeap } from '@mem/allocator'
+import { createHeap, fast, quickFit, type Scheme } from '@mem/allocator'
 import { MemPool } from '@thi.ng/malloc'
-import { BUDGET_MS, bestOf, QUICK } from '../../../../tools/bench/index.ts'
+import { QUICK } from '../../../../tools/bench/index.ts'
 import { DLMALLOC_WASM, MIMALLOC_PROGRAM, TLSF_WASM, WRAPPED_WASM } from './peers.ts'
 import { CALL_WORDS, FREE, MALLOC, peakLiveBytes, type Workload } from './workloads.ts'
 
 const HEAP_SIZE = 2 ** 30
+/** How long one process times one workload. */
+const BUDGET_MS = QUICK ? 0 : 180
 
 interface Calls {
   malloc(bytes: number): number
@@ -35,11 +37,14 @@ function wasm(file: string): Contender {
   return { heap: { malloc, realloc, free }, footprint: (highWater) => highWater - base() }
 }
 
-const CONTENDERS = {
-  fast(): Contender {
-    const heap = createHeap({ size: HEAP_SIZE })
-    return { heap, footprint: () => heap.stats().peakFootprint }
-  },
+function ours(scheme: Scheme): Contender {
+  const heap = createHeap({ size: HEAP_SIZE, scheme })
+  return { heap, footprint: () => heap.stats().peakFootprint }
+}
+
+export const CONTENDERS = {
+  fast: () => ours(fast),
+  quickFit: () => ours(quickFit),
   dlmalloc: () => wasm(DLMALLOC_WASM),
   wrapped: () => wasm(WRAPPED_WASM),
   'AS TLSF': () => wasm(TLSF_WASM),
@@ -59,10 +64,12 @@ export function replay(heap: Calls, calls: Int32Array, pointers: Int32Array): vo
 }
 
 /** Finds the end of the highest payload, and that no allocation fails. The timed loop is kept free of this. */
-function highWaterOf(heap: Calls, calls: Int32Array, pointers: Int32Array): number {
+export function highWaterOf(heap: Calls, calls: Int32Array, pointers: Int32Array): number {
   let highWater = 0
   for (let call = 0; call < calls.length; call += CALL_WORDS) {
-    const [kind, id, bytes] = calls.subarray(call, call + CALL_WORDS)
+    const kind = calls[call]
+    const id = calls[call + 1]
+    const bytes = calls[call + 2]
     if (kind === FREE) heap.free(pointers[id])
     else pointers[id] = kind === MALLOC ? heap.malloc(bytes) : heap.realloc(pointers[id], bytes)
     if (pointers[id] === 0 && bytes > 0) throw new Error(`call ${call / CALL_WORDS} gave NULL`)
@@ -71,16 +78,34 @@ function highWaterOf(heap: Calls, calls: Int32Array, pointers: Int32Array): numb
   return highWater
 }
 
+/** Nanoseconds per call in the best round. `heapFor` gives the heap of each, and is not timed. */
+export function timeRounds(
+  { calls, idCount }: Workload,
+  heapFor: (round: number) => Calls,
+  budget = BUDGET_MS,
+): number {
+  const pointers = new Int32Array(idCount)
+  const deadline = performance.now() + budget
+  let best = Number.POSITIVE_INFINITY
+  for (let round = 0; round === 0 || performance.now() < deadline; round++) {
+    const heap = heapFor(round)
+    const start = performance.now()
+    replay(heap, calls, pointers)
+    best = Math.min(best, performance.now() - start)
+  }
+  return (best * 1e6) / (calls.length / CALL_WORDS)
+}
+
 export function measure(name: ContenderName, workload: Workload): Measurement {
   const { calls } = workload
   if (name === 'mimalloc') {
-    const output = execFileSync(MIMALLOC_PROGRAM, [String(QUICK ? 0 : BUDGET_MS)], { input: calls, encoding: 'utf8' })
+    const output = execFileSync(MIMALLOC_PROGRAM, [String(BUDGET_MS)], { input: calls, encoding: 'utf8' })
     return { nsPerCall: Number(output) }
   }
   const { heap, footprint } = CONTENDERS[name]()
   const pointers = new Int32Array(workload.idCount)
   const utilisationNow = () => (100 * peakLiveBytes(workload)) / footprint(highWaterOf(heap, calls, pointers))
   const utilisation = utilisationNow()
-  const nsPerCall = bestOf(calls.length / CALL_WORDS, () => replay(heap, calls, pointers))
+  const nsPerCall = timeRounds(workload, () => heap)
   return { nsPerCall, utilisation, agedUtilisation: Math.min(utilisation, utilisationNow()) }
 }

@@ -1,6 +1,7 @@
 /** Compiles the peers that are not JavaScript. */
 import { spawnSync } from 'node:child_process'
-import { writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, writeFileSync } from 'node:fs'
+import { delimiter } from 'node:path'
 
 export const DLMALLOC_WASM = 'bench/.build/dlmalloc.wasm'
 export const WRAPPED_WASM = 'bench/.build/dlmalloc-wrapped.wasm'
@@ -20,13 +21,22 @@ function compile(peer: string, needs: string, command: string, args: string[]): 
   return false
 }
 
+/** The newest `clang-N` on the PATH, or else `clang`. */
+function newestClang(): string {
+  const folders = (process.env.PATH ?? '').split(delimiter).filter((folder) => existsSync(folder))
+  const versions = folders
+    .flatMap((folder) => readdirSync(folder))
+    .flatMap((name) => /^clang-(\d+)$/.exec(name)?.[1] ?? [])
+  return versions.length === 0 ? 'clang' : `clang-${Math.max(...versions.map(Number))}`
+}
+
 /** With `wrapped`, the linker runs the C library's start-up and clean-up around each call, as it does for a command. */
 export function buildDlmalloc(wrapped: boolean): boolean {
   const model = wrapped ? ['-nostartfiles', '-Wl,--no-entry'] : ['-mexec-model=reactor']
   const flags = ['--target=wasm32-wasi', ...model, '-O3', '-Wl,--export=malloc,--export=realloc,--export=free']
-  const needs = "Debian's clang, lld, wasi-libc and libclang-rt-14-dev-wasm32"
+  const needs = "Debian's clang, lld, wasi-libc and libclang-rt-dev-wasm32"
   const output = wrapped ? WRAPPED_WASM : DLMALLOC_WASM
-  return compile('dlmalloc', needs, 'clang', [...flags, 'bench/heaps/dlmalloc.c', '-o', output])
+  return compile('dlmalloc', needs, newestClang(), [...flags, 'bench/heaps/dlmalloc.c', '-o', output])
 }
 
 export function buildTlsf(): boolean {
