@@ -2,7 +2,7 @@
 import { Channel, select, spawn, type ThreadBody, yieldNow } from '@mem/threads'
 import { QUICK } from '../../../../tools/bench/index.ts'
 
-export const MESSAGES = QUICK ? 100 : 10_000
+export const MESSAGES = QUICK ? 100 : 4000
 
 export type Supply = 'one channel is ready' | 'both are ready' | 'the receiver blocks'
 

@@ -78,10 +78,8 @@ export class MutexQueue extends PriorityWaitQueue implements Lock, Hold {
   }
 
   unlock(task: Task): void {
-    if (this.owner !== task && this.excuses(task)) return
-    const { owner } = this
-    if (owner !== task && (owner === undefined || this.behaviour.errorCheck)) throw this.notHeld(task, 'unlock')
-    if (--this.depth === 0) this.free(owner as Task)
+    if (this.owner !== task) this.unlockForAnother(task)
+    else if (--this.depth === 0) this.free(task)
   }
 
   /** Frees the mutex, however deeply it is locked, and hands it to the first waiter. */
@@ -130,10 +128,11 @@ export class MutexQueue extends PriorityWaitQueue implements Lock, Hold {
     inherit(this)
   }
 
-  private excuses(task: Task): boolean {
+  private unlockForAnother(task: Task): void {
     const owed = this.losers?.get(task) ?? 0
     if (owed > 0) this.losers?.set(task, owed - 1)
-    return owed > 0
+    else if (this.owner === undefined || this.behaviour.errorCheck) throw this.notHeld(task, 'unlock')
+    else this.unlock(this.owner)
   }
 
   private handTo(task: Task): void {
