@@ -97,6 +97,32 @@ describe.skipIf(!toolchain)('check', () => {
     ])
   })
 
+  test("tells threads' blocks apart, where they share addresses too, and counts those that an ended thread left", async () => {
+    const bytes = await compileText(`#include <pthread.h>
+      #include <stdlib.h>
+      void *work(void *size) {
+        char *kept = malloc((size_t)size), *freed = malloc(9);
+        sched_yield();
+        kept[(size_t)size - 1] = 1;
+        free(freed);
+        return NULL;
+      }
+      int main() {
+        pthread_t threads[2];
+        for (int i = 0; i < 2; i++) pthread_create(&threads[i], NULL, work, (void *)(10 + 90 * i));
+        for (int i = 0; i < 2; i++) pthread_join(threads[i], NULL);
+      }`)
+    for (const preset of Object.keys(presets)) {
+      let trace = ''
+      const recordHeap = (piece) => {
+        trace += Buffer.from(piece)
+      }
+      const { message } = runModule(bytes, { preset, check: true, recordHeap })
+      expect(message).toMatch(/\n {2}110 bytes in 2 blocks allocated at prog.c:4$/)
+      expect(trace).toBe('a 0 10\na 1 9\na 2 100\na 3 9\nf 1\nf 3\n')
+    }
+  })
+
   test('gives up freed blocks before it refuses a request', async () => {
     const rounds = ['for (int i = 0; i < 9; i++) { char *p = malloc(5 << 20); *p = 1; free(p); }']
     expect((await checked(rounds, { preset: 'compact' })).status).toBe(0)
