@@ -1,6 +1,6 @@
 import { closesLabel, dividesLabel, type Instruction, opensLabel } from './code.ts'
 import { OP } from './opcodes.ts'
-import type { ValueType } from './types.ts'
+import { type ValueType, VOID } from './types.ts'
 
 /** Follows the types on the operand stack through valid code. */
 export class OperandStack {
@@ -15,8 +15,8 @@ export class OperandStack {
   }
 
   /** The types from `base` to the top. */
-  inBlock(): ValueType[] {
-    return this.types.slice(this.base, this.height)
+  inBlock(): readonly ValueType[] {
+    return this.height === this.base ? VOID.params : this.types.slice(this.base, this.height)
   }
 
   step({ op, type, label }: Instruction): void {

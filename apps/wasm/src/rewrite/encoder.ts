@@ -41,6 +41,7 @@ export interface EncodedBody {
 
 /** Engines take functions of up to 7,654,321 bytes, and 50,000 locals. */
 const MAX_CODE_BYTES = 7_000_000
+const NO_TARGETS: Instruction[] = []
 const ALWAYS_FITS = { bytes: 1, aligned: true }
 
 /** The uses of the locals that the encoder adds. Each type has its own of each. */
@@ -255,7 +256,7 @@ export class Encoder {
 
   private writeControl(instruction: Instruction): void {
     const { out, additions } = this
-    const { op, value, label, targets = [] } = instruction
+    const { op, value, label, targets = NO_TARGETS } = instruction
     if (instruction.unlikely) this.unlikely.push(out.length)
     if (opensLabel(op)) {
       this.depths.set(instruction, this.depth++)
