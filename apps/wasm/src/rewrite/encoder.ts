@@ -109,6 +109,13 @@ export class Encoder {
   private writeSuperblock({ lookups, accesses, untouched, stack }: Superblock): number {
     const { out } = this
     const { code } = this.body
+    const start = accesses[0].at
+    const end = accesses[accesses.length - 1].at + 1
+    // Both copies need its blocks, so they are opened before it. All that is on the stack is used up inside them.
+    for (let at = start; at < end; at++) {
+      if (code[at].op === OP.block) this.open(code[at], { params: lookups[0].stack, results: code[at].type.results })
+    }
+
     const params = lookups[0].stack.slice(untouched)
     this.writeBlockType(out.byte(OP.block), { params, results: stack.slice(untouched) })
     for (let index = lookups.length - 1; index >= 0; index--) {
@@ -116,25 +123,24 @@ export class Encoder {
     }
     this.depth += lookups.length + 1
 
-    const start = accesses[0].at
     let at = start
     for (const access of accesses) {
-      for (; at < access.at; at++) this.write(code[at])
+      for (; at < access.at; at++) if (code[at].op !== OP.block) this.write(code[at])
       this.writeFastAccess(code[at++], access, lookups.indexOf(access.lookup))
     }
     out.byte(OP.br).byte(lookups.length)
 
-    for (let slow = start, next = 0; slow < at; slow++) {
+    for (let slow = start, next = 0; slow < end; slow++) {
       if (next < lookups.length && lookups[next].at === slow) {
         out.byte(OP.end)
         this.depth--
         next++
       }
-      this.write(code[slow])
+      if (code[slow].op !== OP.block) this.write(code[slow])
     }
     out.byte(OP.end)
     this.depth--
-    return at
+    return end
   }
 
   /** `index` is that of its lookup in the superblock, and so the depth of the label at which the slow copy goes on. */
@@ -258,10 +264,8 @@ export class Encoder {
     const { out, additions } = this
     const { op, value, label, targets = NO_TARGETS } = instruction
     if (instruction.unlikely) this.unlikely.push(out.length)
-    if (opensLabel(op)) {
-      this.depths.set(instruction, this.depth++)
-      this.writeBlockType(out.byte(op), instruction.type)
-    } else if (closesLabel(op) || op === OP.brTable) {
+    if (opensLabel(op)) this.open(instruction, instruction.type)
+    else if (closesLabel(op) || op === OP.brTable) {
       out.byte(op)
       if (op === OP.brTable) out.unsigned(targets.length - 1)
       else this.depth--
@@ -280,6 +284,11 @@ export class Encoder {
   private writeUnchanged({ op, start, end }: Instruction): void {
     if (end === 0) this.out.op(op)
     else this.out.copy(this.module.bytes, start, end)
+  }
+
+  private open(label: Instruction, type: Signature): void {
+    this.depths.set(label, this.depth++)
+    this.writeBlockType(this.out.byte(label.op), type)
   }
 
   private depthOf(label: Instruction): number {

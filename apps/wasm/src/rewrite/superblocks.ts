@@ -2,8 +2,9 @@
  * Finds the superblocks of a function, and the TLB lookups that each needs.
  *
  * A superblock is code that is entered only at its top, and calls nothing: here it runs from one access to a later
- * one, and `br_if` may leave it on the way. No page can move while it runs, so accesses at nearby offsets from one
- * pointer share a lookup: the fields of a struct, a stack frame, static data, an unrolled loop.
+ * one, and `br_if` may leave it on the way. It may open blocks, if no operand waits beneath them. No page can move
+ * while it runs, so accesses at nearby offsets from one pointer share a lookup: the fields of a struct, a stack frame,
+ * static data, an unrolled loop.
  *
  * To see which accesses those are, each i32 on the stack or in a local is numbered as some value plus a constant.
  */
@@ -101,6 +102,10 @@ class Finder {
   step(instruction: Instruction, at: number): void {
     const { stack } = this
     const { op, type, label } = instruction
+    if (op === OP.block && stack.height === stack.base) {
+      stack.step(instruction)
+      return
+    }
     if (endsSuperblock(op)) {
       this.current = undefined
       this.epoch++
