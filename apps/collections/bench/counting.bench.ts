@@ -63,6 +63,11 @@ function shuffled(count: number): (index: number) => number {
   }
 }
 
+/** Not by formatting the number: V8 caches those strings, which grows its young generation, and so the RSS, by 30 MiB. */
+const HEADS = Array.from({ length: 2 ** 12 }, (_, index) => `key:${index.toString(16).padStart(3, '0')}`)
+const TAILS = HEADS.map((head) => head.slice(3))
+const keyOf = (number: number): string => HEADS[number % HEADS.length] + TAILS[Math.floor(number / HEADS.length)]
+
 const CALLS_PER_LAP = 100
 
 function count(name: string, keys: number, budget: number) {
@@ -72,7 +77,7 @@ function count(name: string, keys: number, budget: number) {
   const start = performance.now()
   let [lapStart, longest] = [start, 0]
   for (let call = 0; call < 2 * keys; call++) {
-    counter.count(`key:${order(call) >>> 1}`)
+    counter.count(keyOf(order(call) >>> 1))
     if (call % CALLS_PER_LAP > 0) continue
     const now = performance.now()
     longest = Math.max(longest, now - lapStart)
