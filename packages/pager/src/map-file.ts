@@ -93,7 +93,8 @@ function writableStore(descriptor: number, size: number, afterClose: () => void)
   const checkLength = (): number => {
     const length = fstatSync(descriptor).size
     if (length >= file.size) return length
-    throw new Error(`another program has cut it from ${file.size} bytes to ${length}`)
+    const error = new Error(`another program has cut it from ${file.size} bytes to ${length}`)
+    throw Object.assign(error, { code: 'ESTALE' })
   }
   return {
     get size() {

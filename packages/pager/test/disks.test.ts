@@ -146,11 +146,11 @@ describe('random writes', () => {
     return { ...stats, end }
   }
 
-  test('go out in batches, with few pages written in vain, to a file that stays within twice its pages', () => {
+  test('go out in batches, with few pages written in vain, to a file that stays within 2.5 times its pages', () => {
     const { writes, swapOuts, evictions, end } = scatter(100 * PAGES)
     expect(swapOuts / writes).toBeGreaterThan(4)
     expect(swapOuts / evictions).toBeLessThan(1.2)
-    expect(end).toBeLessThan(2.1 * PAGES)
+    expect(end).toBeLessThan(2.6 * PAGES)
   })
 
   test.each([PAGES - FRAMES, PAGES, 1.3 * PAGES].map(Math.round))('cost at most a write each in %i slots', (slots) => {

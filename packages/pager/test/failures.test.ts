@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { fifo } from '../src/index.ts'
 import { isPainted, meddledSwap, PAGE, paint, small, thrown } from './support.ts'
 import { DESIGNS, runWorkload } from './workload.ts'
 
@@ -50,6 +51,18 @@ describe.each(DESIGNS)('%s', (_, options) => {
   test('short counts are taken up from the right position', () => {
     expect(workloadWith(({ move, bytes }) => move(bytes.subarray(0, 197))).errors).toBe(0)
   })
+})
+
+test('for every N, failing the Nth call loses no byte of a batch that moves to other slots', () => {
+  function run(meddle) {
+    const swap = Object.assign(meddledSwap(80 * PAGE), { meddle })
+    const pager = small(12, 80, { swap, writeCluster: 6, eviction: fifo })
+    runWorkload(pager, { seed: 4, steps: 50, pages: 10, recover: swap.mend })
+    return { calls: swap.calls, ...pager.stats() }
+  }
+  const { calls, swapOuts, writes } = run(({ move }) => move())
+  expect(swapOuts).toBeGreaterThan(1.5 * writes)
+  for (let n = 1; n <= calls; n++) run(FAULTS['after moving a part'](n))
 })
 
 test.each([

@@ -230,10 +230,11 @@ describe('a mapped file', () => {
     const space = mapFile(pager, path, { writable: true })
     space.setUint8(CONTENTS.length - 1, 9)
     fs.truncateSync(path, PAGE)
-    for (const call of [() => space.flush(), () => space.resize(1e5), () => bytesAt(space, 0, 4 * PAGE), pager.close]) {
+    for (const call of [() => space.flush(), () => space.resize(1e5), () => bytesAt(space, 0, 4 * PAGE)]) {
       expect(thrown(call)).toMatchObject({ code: 'IO', message: expect.stringMatching(/cut it|ends early/) })
     }
-    expect(fs.statSync(path).size).toBe(PAGE)
+    expect(thrown(() => space.dispose()).message).toContain('cut it')
+    expect([fs.statSync(path).size, pager.stats().residentPages]).toEqual([PAGE, 0])
   })
 
   test('that is missing, is a folder, or is cut short meanwhile is an error', () => {

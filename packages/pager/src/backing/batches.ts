@@ -11,9 +11,13 @@ import { NONE } from '../page-table.ts'
 
 /** So many dirty pages in a row are taken for a scan. */
 const LEAST_SCAN = 4
+/** When swap has no two slots side by side for a batch, this many victims go alone before it is asked again. */
+const PAUSE = 16
 
 export class Batches {
   private size = 1
+  private chosen = 0
+  private pause = 0
   private dirtiedAgain = 0
   private readonly limit: number
   /** Under the other placements, a victim is whatever is in the way, and so tells nothing of the next. */
@@ -29,15 +33,19 @@ export class Batches {
 
   /** The batch that starts with `victim`. */
   choose(victim: number): number[] {
-    const scan = this.nextInSpace(victim)
-    return !this.foreseeable || scan.length >= Math.min(LEAST_SCAN, this.size) ? scan : this.nextDirtied(victim)
+    let batch = this.nextInSpace(victim)
+    if (this.foreseeable && batch.length < Math.min(LEAST_SCAN, this.size)) batch = this.nextDirtied(victim)
+    this.chosen = batch.length
+    return batch
   }
 
   /** Told how much of the last batch swap had a place for. */
   record(written: number): void {
     const wasted = this.frames.dirtiedAgain - this.dirtiedAgain
     this.dirtiedAgain = this.frames.dirtiedAgain
-    if (2 * wasted > written) this.size = Math.max(1, this.size >> 1)
+    this.pause = written === 1 && this.chosen > 1 ? PAUSE : Math.max(0, this.pause - 1)
+    if (this.pause > 0) this.size = 1
+    else if (2 * wasted > written) this.size = Math.max(1, this.size >> 1)
     else this.size = Math.min(this.limit, Math.max(2 * written, this.size >> 1))
   }
 

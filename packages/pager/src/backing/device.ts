@@ -11,12 +11,13 @@ import type { Monitor } from '../monitor.ts'
 import type { Settings } from '../options.ts'
 import type { SwapStore } from '../store.ts'
 import type { Buffers } from './backing.ts'
-import { STREAMS, Streams } from './streams.ts'
+import { Streams } from './streams.ts'
 
 const NO_BYTES = new Uint8Array(0)
 
 /** Copies of the `count` pages from `first`. */
 interface Window {
+  readonly stream: number
   first: number
   count: number
   bytes: Uint8Array
@@ -27,7 +28,8 @@ interface Window {
 export class Device {
   private readonly pageSize: number
   private readonly streams: Streams
-  private readonly windows: Window[]
+  /** Each stream that has read ahead has one. */
+  private readonly windows: Window[] = []
   private gathered = NO_BYTES
 
   constructor(
@@ -41,25 +43,23 @@ export class Device {
   ) {
     this.pageSize = settings.pageSize
     this.streams = new Streams(settings.readAhead)
-    this.windows = []
-    while (this.windows.length < STREAMS) this.windows.push({ first: 0, count: 0, bytes: NO_BYTES, pages: [] })
   }
 
   /** Copies page `index` to the byte `at` of `into`. */
   read(index: number, into: Buffers, at: number): void {
     const { streams, windows, pageSize } = this
-    for (let stream = 0; stream < STREAMS; stream++) {
-      const { first, count, pages } = windows[stream]
-      if (index < first || index >= first + count) continue
-      into.bytes.set(pages[index - first], at)
-      streams.touch(stream)
+    for (let place = 0; place < windows.length; place++) {
+      const window = windows[place]
+      if (index < window.first || index >= window.first + window.count) continue
+      into.bytes.set(window.pages[index - window.first], at)
+      streams.touch(window.stream)
       return
     }
     const stream = streams.at(index)
     let count = 1
     for (const most = streams.appetite(stream); count < most && this.has(index + count); ) count++
     if (count === 1) this.transfer('read', index, new Uint8Array(into.buffer, into.byteOffset + at, pageSize))
-    else into.bytes.set(this.fill(windows[stream], index, count), at)
+    else into.bytes.set(this.fill(this.windowOf(stream), index, count), at)
     streams.record(stream, index, count)
   }
 
@@ -89,6 +89,15 @@ export class Device {
         window.count = Math.max(0, index - window.first)
       }
     }
+  }
+
+  private windowOf(stream: number): Window {
+    let window = this.windows.find((other) => other.stream === stream)
+    if (window === undefined) {
+      window = { stream, first: 0, count: 0, bytes: NO_BYTES, pages: [] }
+      this.windows.push(window)
+    }
+    return window
   }
 
   /** Returns the first of the pages. */

@@ -15,7 +15,7 @@ import { Device } from './device.ts'
 /** A page table keeps a slot plus one in 32 bits. */
 const MAX_SLOTS = 2 ** 31 - 2
 /** To find slots side by side, the store may grow to this many times the slots in use. */
-const MOST_GROWTH = 2
+const MOST_GROWTH = 2.5
 /** A search for slots side by side looks at this many, and is not made unless this share of them is free. */
 const SEARCH_SLOTS = 128
 const LEAST_FREE = 0.125
@@ -78,7 +78,7 @@ export class SlotStore {
    */
   findRun(wanted: number): Run {
     const { end, layout } = this
-    const growth = Math.min(wanted, this.count - end, MOST_GROWTH * (layout.used + wanted) - end)
+    const growth = Math.min(wanted, this.count - end, Math.floor(MOST_GROWTH * (layout.used + wanted)) - end)
     const best = { first: end, count: Math.max(0, growth) }
     if (end - layout.used <= LEAST_FREE * end) return best
     if (this.hand >= end) this.hand = 0

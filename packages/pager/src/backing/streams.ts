@@ -2,7 +2,7 @@
  * Notices scans. A stream is a run of transfers, each starting where the last one ended. A few are followed at once,
  * since a copy or a merge scans in several places.
  */
-export const STREAMS = 4
+const STREAMS = 4
 
 export class Streams {
   /** By stream: where it would go on, the length of its last transfer, and when that was. */

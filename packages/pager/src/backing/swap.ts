@@ -38,10 +38,10 @@ export class Swap implements Backing {
 
   clean(frame: number): boolean {
     if (this.cleanIfZero(frame)) return true
-    const mayGrow = this.shortage === undefined
-    const written = mayGrow ? this.writeBatch(this.batches.choose(frame)) : 0
+    if (this.shortage !== undefined) return this.writeAlone(frame, false)
+    const written = this.writeBatch(this.batches.choose(frame))
     this.batches.record(Math.max(1, written))
-    return written > 0 || this.writeAlone(frame, mayGrow)
+    return written > 0 || this.writeAlone(frame, true)
   }
 
   /** Makes all these frames clean, with one extent for those that have no slot. False if there is no such room. */

@@ -42,7 +42,7 @@ export class AddressSpace {
     this.placement = host.placement
     this.pageSize = host.frames.pageSize
     this.strict = strict
-    this.tlb = new Tlb(host.frames)
+    this.tlb = new Tlb(host.frames.count)
     this.table = new PageTable(host.spareIds.pop() ?? host.tables.size, owner, backing, this.tlb, onInvalidate)
     host.tables.set(this.table.id, this.table)
   }
@@ -73,7 +73,7 @@ export class AddressSpace {
 
   /** Whether a page has no frame and holds only zeros. */
   isBlank(page: number): boolean {
-    return this.table.isBlank(page) && this.fixed.frameOf(page) === NONE
+    return this.tlb.frameOf(page, READ) === NONE && this.table.isBlank(page) && this.fixed.frameOf(page) === NONE
   }
 
   nameOf(page: number): string {

@@ -136,7 +136,7 @@ class SpaceArray<T extends TypedArray> implements PagedArray<T> {
     const offset = this.address + index * size - page * state.pageSize
     const length = Math.min(this.length - index, (state.pageSize - offset) / size)
     // A mapped file may have shrunk since the array was made.
-    state.checkRange(this.address + index * size, length * size)
+    if (this.address + this.length * size > state.size) state.checkRange(this.address + index * size, length * size)
     return viewAt(state, this.type, pinPage(state, page, need) + offset, length)
   }
 
@@ -148,10 +148,10 @@ class SpaceArray<T extends TypedArray> implements PagedArray<T> {
 
 /**
  * `array[3] = 5` would only add a property. A proxy behind the prototype sees every such assignment, in sloppy code
- * too, and costs the methods nothing, since they are found before it.
+ * too. The methods are found before it, and so are stand-ins for the fields, which keep the constructor quick.
  */
 Object.setPrototypeOf(
-  SpaceArray.prototype,
+  Object.assign(SpaceArray.prototype, { space: 0, state: 0, type: 0, address: 0, length: 0, size: 0, element: 0 }),
   new Proxy(
     {},
     {

@@ -1,5 +1,5 @@
 import { Mapping } from '../backing/mapping.ts'
-import { PagerError, show } from '../errors.ts'
+import { PagerError, SwapError, show } from '../errors.ts'
 import { NONE } from '../page-table.ts'
 import type { MapOptions } from '../pager.ts'
 import { MAX_SPACE, type MappedSpace, type Protection } from '../space.ts'
@@ -78,7 +78,8 @@ export class FileSpace extends PagedSpace implements MappedSpace {
     try {
       this.flush()
     } catch (error) {
-      if (error === this.mapping.loss) this.abandon()
+      const isStale = error instanceof SwapError && Object(error.cause).code === 'ESTALE'
+      if (isStale || error === this.mapping.loss) this.abandon()
       throw error
     }
     this.abandon()

@@ -12,95 +12,103 @@ import { listPages, peek } from './inspect.ts'
 import { commit, discard, dispose, group, protect } from './manage.ts'
 import { pin } from './pins.ts'
 import { copy, fill, gather, read, scatter, VALUE, write } from './ranges.ts'
-import { READ, type Tlb, WRITE } from './tlb.ts'
+import { type HitPath, READ, tryHit, WRITE } from './tlb.ts'
 
-export class PagedSpace implements Space {
+export class PagedSpace implements Space, HitPath {
   readonly pageSize: number
   byteLength: number
-  private readonly tlb: Tlb
+  entries: Int32Array
+  readonly pageShift: number
+  readonly referenced: Uint8Array
   private readonly view: DataView
 
   constructor(readonly state: AddressSpace) {
     this.pageSize = state.pageSize
     this.byteLength = state.size
-    this.tlb = state.tlb
+    this.entries = state.tlb.entries
+    this.pageShift = 31 - Math.clz32(state.pageSize)
+    this.referenced = state.frames.referenced
     this.view = state.frames.view
     state.host.closers.set(state.table, () => this.close())
   }
 
   getInt8(address: number): number {
     const at = this.locate(address, 1, READ)
-    return at === NONE ? gather(this.state, address, 1).getInt8(0) : this.view.getInt8(at)
+    return at === NONE ? gather(this.state, address, 1).getInt8(0) : this.view.getInt8(at >>> 0)
   }
 
   getUint8(address: number): number {
     const at = this.locate(address, 1, READ)
-    return at === NONE ? gather(this.state, address, 1).getUint8(0) : this.view.getUint8(at)
+    return at === NONE ? gather(this.state, address, 1).getUint8(0) : this.view.getUint8(at >>> 0)
   }
 
   getInt16(address: number, littleEndian?: boolean): number {
     const at = this.locate(address, 2, READ)
-    return at === NONE ? gather(this.state, address, 2).getInt16(0, littleEndian) : this.view.getInt16(at, littleEndian)
+    return at === NONE
+      ? gather(this.state, address, 2).getInt16(0, littleEndian)
+      : this.view.getInt16(at >>> 0, littleEndian)
   }
 
   getUint16(address: number, littleEndian?: boolean): number {
     const at = this.locate(address, 2, READ)
     return at === NONE
       ? gather(this.state, address, 2).getUint16(0, littleEndian)
-      : this.view.getUint16(at, littleEndian)
+      : this.view.getUint16(at >>> 0, littleEndian)
   }
 
   getInt32(address: number, littleEndian?: boolean): number {
     const at = this.locate(address, 4, READ)
-    return at === NONE ? gather(this.state, address, 4).getInt32(0, littleEndian) : this.view.getInt32(at, littleEndian)
+    return at === NONE
+      ? gather(this.state, address, 4).getInt32(0, littleEndian)
+      : this.view.getInt32(at >>> 0, littleEndian)
   }
 
   getUint32(address: number, littleEndian?: boolean): number {
     const at = this.locate(address, 4, READ)
     return at === NONE
       ? gather(this.state, address, 4).getUint32(0, littleEndian)
-      : this.view.getUint32(at, littleEndian)
+      : this.view.getUint32(at >>> 0, littleEndian)
   }
 
   getFloat32(address: number, littleEndian?: boolean): number {
     const at = this.locate(address, 4, READ)
     return at === NONE
       ? gather(this.state, address, 4).getFloat32(0, littleEndian)
-      : this.view.getFloat32(at, littleEndian)
+      : this.view.getFloat32(at >>> 0, littleEndian)
   }
 
   getFloat64(address: number, littleEndian?: boolean): number {
     const at = this.locate(address, 8, READ)
     return at === NONE
       ? gather(this.state, address, 8).getFloat64(0, littleEndian)
-      : this.view.getFloat64(at, littleEndian)
+      : this.view.getFloat64(at >>> 0, littleEndian)
   }
 
   getBigInt64(address: number, littleEndian?: boolean): bigint {
     const at = this.locate(address, 8, READ)
     return at === NONE
       ? gather(this.state, address, 8).getBigInt64(0, littleEndian)
-      : this.view.getBigInt64(at, littleEndian)
+      : this.view.getBigInt64(at >>> 0, littleEndian)
   }
 
   getBigUint64(address: number, littleEndian?: boolean): bigint {
     const at = this.locate(address, 8, READ)
     return at === NONE
       ? gather(this.state, address, 8).getBigUint64(0, littleEndian)
-      : this.view.getBigUint64(at, littleEndian)
+      : this.view.getBigUint64(at >>> 0, littleEndian)
   }
 
   setInt8(address: number, value: number): void {
-    this.view.setInt8(this.locate(address, 1, WRITE), value)
+    this.view.setInt8(this.locate(address, 1, WRITE) >>> 0, value)
   }
 
   setUint8(address: number, value: number): void {
-    this.view.setUint8(this.locate(address, 1, WRITE), value)
+    this.view.setUint8(this.locate(address, 1, WRITE) >>> 0, value)
   }
 
   setInt16(address: number, value: number, littleEndian?: boolean): void {
     const at = this.locate(address, 2, WRITE)
-    if (at !== NONE) this.view.setInt16(at, value, littleEndian)
+    if (at !== NONE) this.view.setInt16(at >>> 0, value, littleEndian)
     else {
       VALUE.setInt16(0, value, littleEndian)
       scatter(this.state, address, 2)
@@ -109,7 +117,7 @@ export class PagedSpace implements Space {
 
   setUint16(address: number, value: number, littleEndian?: boolean): void {
     const at = this.locate(address, 2, WRITE)
-    if (at !== NONE) this.view.setUint16(at, value, littleEndian)
+    if (at !== NONE) this.view.setUint16(at >>> 0, value, littleEndian)
     else {
       VALUE.setUint16(0, value, littleEndian)
       scatter(this.state, address, 2)
@@ -118,7 +126,7 @@ export class PagedSpace implements Space {
 
   setInt32(address: number, value: number, littleEndian?: boolean): void {
     const at = this.locate(address, 4, WRITE)
-    if (at !== NONE) this.view.setInt32(at, value, littleEndian)
+    if (at !== NONE) this.view.setInt32(at >>> 0, value, littleEndian)
     else {
       VALUE.setInt32(0, value, littleEndian)
       scatter(this.state, address, 4)
@@ -127,7 +135,7 @@ export class PagedSpace implements Space {
 
   setUint32(address: number, value: number, littleEndian?: boolean): void {
     const at = this.locate(address, 4, WRITE)
-    if (at !== NONE) this.view.setUint32(at, value, littleEndian)
+    if (at !== NONE) this.view.setUint32(at >>> 0, value, littleEndian)
     else {
       VALUE.setUint32(0, value, littleEndian)
       scatter(this.state, address, 4)
@@ -136,7 +144,7 @@ export class PagedSpace implements Space {
 
   setFloat32(address: number, value: number, littleEndian?: boolean): void {
     const at = this.locate(address, 4, WRITE)
-    if (at !== NONE) this.view.setFloat32(at, value, littleEndian)
+    if (at !== NONE) this.view.setFloat32(at >>> 0, value, littleEndian)
     else {
       VALUE.setFloat32(0, value, littleEndian)
       scatter(this.state, address, 4)
@@ -145,7 +153,7 @@ export class PagedSpace implements Space {
 
   setFloat64(address: number, value: number, littleEndian?: boolean): void {
     const at = this.locate(address, 8, WRITE)
-    if (at !== NONE) this.view.setFloat64(at, value, littleEndian)
+    if (at !== NONE) this.view.setFloat64(at >>> 0, value, littleEndian)
     else {
       VALUE.setFloat64(0, value, littleEndian)
       scatter(this.state, address, 8)
@@ -154,7 +162,7 @@ export class PagedSpace implements Space {
 
   setBigInt64(address: number, value: bigint, littleEndian?: boolean): void {
     const at = this.locate(address, 8, WRITE)
-    if (at !== NONE) this.view.setBigInt64(at, value, littleEndian)
+    if (at !== NONE) this.view.setBigInt64(at >>> 0, value, littleEndian)
     else {
       VALUE.setBigInt64(0, value, littleEndian)
       scatter(this.state, address, 8)
@@ -163,7 +171,7 @@ export class PagedSpace implements Space {
 
   setBigUint64(address: number, value: bigint, littleEndian?: boolean): void {
     const at = this.locate(address, 8, WRITE)
-    if (at !== NONE) this.view.setBigUint64(at, value, littleEndian)
+    if (at !== NONE) this.view.setBigUint64(at >>> 0, value, littleEndian)
     else {
       VALUE.setBigUint64(0, value, littleEndian)
       scatter(this.state, address, 8)
@@ -231,9 +239,18 @@ export class PagedSpace implements Space {
     this.dispose()
   }
 
-  /** Where a value is in memory, or -1 if it is not all in one frame. */
+  /**
+   * Where a value is in memory, or -1 if it is not all in one frame. It is signed, so that V8 keeps it an integer.
+   * The last byte of 4 GiB is -1 too, which does no harm: it is read the slow way, and written where -1 says.
+   */
   private locate(address: number, size: number, need: number): number {
-    const at = this.tlb.locate(address, size, need)
-    return at === NONE ? locate(this.state, address, size, need) : at
+    const at = tryHit(this, address, size, need)
+    return at === NONE ? this.miss(address, size, need) | 0 : at
+  }
+
+  private miss(address: number, size: number, need: number): number {
+    const at = locate(this.state, address, size, need)
+    this.entries = this.state.tlb.entries
+    return at
   }
 }

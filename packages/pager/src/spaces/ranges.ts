@@ -104,9 +104,10 @@ function fillPart(space: AddressSpace, address: number, byte: number, length: nu
 
 function copyPart(space: AddressSpace, target: number, source: number, length: number): void {
   const { frames } = space
+  const page = space.pageOf(target)
   const from = space.isBlank(space.pageOf(source)) ? NONE : reach(space, source, READ)
   if (from === NONE) fillPart(space, target, 0, length)
-  else if (space.frameOf(space.pageOf(target)) !== NONE) {
+  else if (space.tlb.frameOf(page, WRITE) !== NONE || space.frameOf(page) !== NONE) {
     frames.bytes.copyWithin(reach(space, target, WRITE), from, from + length)
   } else {
     // The target's fault may take the source's frame.

@@ -10,7 +10,6 @@
  * A page is writable here only while it is dirty, so a hit has nothing to record but the reference byte. The array
  * grows only as far as its misses have paid for, so a few accesses to a high page do not make it large.
  */
-import type { Frames } from '../frames.ts'
 import { NONE } from '../page-table.ts'
 
 export const READ = 1
@@ -20,37 +19,41 @@ const TOLD = 2
 const FRAME_SHIFT = 4
 /** Pages beyond these are always looked up in the page table. */
 const MAX_PAGES = 2 ** 22
-/** The pages that the array may reach at once, and how many more for each miss on a page that is in memory. */
-const FIRST_PAGES = 256
+/** The array may have an entry for each frame, and this many more for each miss on a page that is in memory. */
 const PAGES_PER_MISS = 4
 const NO_ENTRIES = new Int32Array(0)
 
-export class Tlb {
-  private entries = NO_ENTRIES
-  private reach = FIRST_PAGES
-  private readonly shift: number
-  private readonly referenced: Uint8Array
+/** What a hit reads. A space has these as fields of its own, which saves each access a load. */
+export interface HitPath {
+  /** The TLB's array, or an earlier one, which allows nothing. */
+  readonly entries: Int32Array
+  readonly pageShift: number
+  readonly referenced: Uint8Array
+}
 
-  constructor(frames: Frames) {
-    this.shift = 31 - Math.clz32(frames.pageSize)
-    this.referenced = frames.referenced
-  }
-
-  /** Makes an access, if that takes no more than this, and returns where its value is in memory; or -1. */
-  locate(address: number, size: number, need: number): number {
-    if (typeof address === 'number' && address >>> 0 === address) {
-      const { shift } = this
-      const page = address >>> shift
-      // Past the end of the array this reads `undefined`, which allows nothing.
-      const entry = this.entries[page] | 0
-      // The last byte is looked for in the same page. At 4 GiB it wraps to page 0, which is another.
-      if ((entry & need) !== 0 && (address + size - 1) >>> shift === page) {
-        const frame = entry >>> FRAME_SHIFT
-        this.referenced[frame] = 1
-        return (address + ((frame - page) << shift)) >>> 0
-      }
+/** Makes an access, if that takes no more than this, and returns where its value is in memory, signed; or -1. */
+export function tryHit(path: HitPath, address: number, size: number, need: number): number {
+  if (typeof address === 'number' && address >>> 0 === address) {
+    const { entries, pageShift } = path
+    const page = address >>> pageShift
+    // One read past the end of the array would make V8 compile a slower one for good. The last byte is looked for
+    // in the same page: at 4 GiB it wraps to page 0, which is another.
+    if (page < entries.length && (entries[page] & need) !== 0 && (address + size - 1) >>> pageShift === page) {
+      const frame = entries[page] >>> FRAME_SHIFT
+      path.referenced[frame] = 1
+      return (address + ((frame - page) << pageShift)) | 0
     }
-    return NONE
+  }
+  return NONE
+}
+
+export class Tlb {
+  entries = NO_ENTRIES
+  /** The pages that the array may grow to take in. */
+  private reach: number
+
+  constructor(frames: number) {
+    this.reach = Math.min(frames, MAX_PAGES)
   }
 
   /** The frame of a page on which `need` is known to be allowed, or -1. */
@@ -66,7 +69,7 @@ export class Tlb {
 
   /** Told of a miss on a page that was in memory. */
   missed(): void {
-    if (this.reach < MAX_PAGES) this.reach += PAGES_PER_MISS
+    this.reach = Math.min(MAX_PAGES, this.reach + PAGES_PER_MISS)
   }
 
   /** Lets `allowed` accesses to a page go straight to `frame`, by way of `hit` if `told`. */
@@ -75,6 +78,7 @@ export class Tlb {
       if (page >= this.reach) return
       const larger = new Int32Array(Math.min(MAX_PAGES, 2 * page + 16))
       larger.set(this.entries)
+      this.forgetAll()
       this.entries = larger
     }
     this.entries[page] = (frame << FRAME_SHIFT) | (told ? allowed << TOLD : allowed)
@@ -85,6 +89,7 @@ export class Tlb {
   }
 
   forgetAll(): void {
+    this.entries.fill(0)
     this.entries = NO_ENTRIES
   }
 }
