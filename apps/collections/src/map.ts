@@ -15,7 +15,7 @@ export class TableMap<K, V> extends Collection<K, V> implements LargeMap<K, V> {
   set(key: K, value: V): this {
     const { table } = this
     table.setValue(value)
-    table.find(key)
+    table.find(key, 'read-write')
     table.put()
     return this
   }
@@ -23,7 +23,7 @@ export class TableMap<K, V> extends Collection<K, V> implements LargeMap<K, V> {
   update(key: K, change: (value: V | undefined, key: K) => V): V {
     checkFunction('update', change)
     const { table } = this
-    const old = table.find(key) ? table.value() : undefined
+    const old = table.find(key, 'read-write') ? table.value() : undefined
     const { lookups } = table
     const value = change(old, key)
     table.setValue(value)

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import { defineStruct } from '@mem/allocator'
-import { memorySwap } from '@mem/pager'
+import { createPager, memorySwap } from '@mem/pager'
 import { describe, expect, test } from 'vitest'
 import { createMap, createSet } from '../src/index.ts'
 import { fixHashSeed, places, randomFrom, range, smallPager } from './support.ts'
@@ -87,6 +87,14 @@ test('what is deleted is given back, and a map whose keys and sizes keep changin
     return peak
   })
   expect(Math.max(...held) * 4096).toBeLessThan(2 * 400_000)
+})
+
+test("maps share one frame in the middle of a buffer, and use it inside each other's update", () => {
+  const memory = new Uint8Array(3 * 512).subarray(512, 1024)
+  const pager = createPager({ memory, pageSize: 512, swap: memorySwap({ size: 2 ** 20 }) })
+  const [outer, inner] = range(2).map(() => createMap({ key: 'number', value: 'number', pager }))
+  for (const key of range(500)) outer.update(key, () => inner.update(key, () => key + 1) * 2)
+  expect(range(500).filter((key) => outer.get(key) !== 2 * key + 2 || inner.get(key) !== key + 1)).toEqual([])
 })
 
 test('a call on a short entry touches one page', () => {

@@ -1,13 +1,20 @@
 /** Storage in a pager: one space for the buckets, and one for each heap. */
-import { createHeap, type Heap, type Memory, tlsf } from '@mem/allocator'
-import type { Pager, Space } from '@mem/pager'
+import { createHeap, FlatMemory, type Heap, tlsf } from '@mem/allocator'
+import type { Access, Pager, Space } from '@mem/pager'
 import { BUCKET_SIZE, type Storage } from './storage.ts'
 
 /** The largest space. */
 export const MAX_BYTES = 2 ** 40
 
+/** What a bucket that has never been written reads as. */
+const ZEROS = /* @__PURE__ */ new FlatMemory(new ArrayBuffer(BUCKET_SIZE))
+
 export class PagedStorage implements Storage {
   readonly bucketSize: number
+  memory = ZEROS
+  /** The buffer that holds the pager's frames, and where they start in it. */
+  private frames = ZEROS
+  private origin = 0
   private buckets: Space
   private readonly heaps = new Map<Heap, Space>()
 
@@ -19,19 +26,26 @@ export class PagedStorage implements Storage {
     this.buckets = pager.createSpace(MAX_BYTES)
   }
 
-  memoryOf(): Memory {
-    return this.buckets
+  open(bucket: number, access: Access): number {
+    const address = bucket * this.bucketSize
+    const at = this.buckets.translate(address, access)
+    if (at < 0) {
+      this.memory = ZEROS
+      return 0
+    }
+    if (this.frames === ZEROS) {
+      this.findFrames(address)
+      return this.open(bucket, access)
+    }
+    this.memory = this.frames
+    return this.origin + at
   }
 
-  addressOf(bucket: number): number {
-    return bucket * this.bucketSize
-  }
-
-  /** The first write finds room, or throws. */
+  /** Opening it for a write finds room, or throws. */
   acquire(): void {}
 
   release(bucket: number): void {
-    if (this.bucketSize === this.pager.pageSize) this.buckets.discard(this.addressOf(bucket), this.bucketSize)
+    if (this.bucketSize === this.pager.pageSize) this.buckets.discard(bucket * this.bucketSize, this.bucketSize)
   }
 
   /** `tlsf` keeps its headers in the space, and only a bit for each 8 bytes outside it. */
@@ -55,7 +69,16 @@ export class PagedStorage implements Storage {
 
   close(): void {
     this.disposeSpaces()
+    this.memory = this.frames = ZEROS
     if (this.ownsPager) this.pager.close()
+  }
+
+  /** A pinned page is the one window that a pager gives on its memory. */
+  private findFrames(address: number): void {
+    const page = this.buckets.pin(address, 'read-only')
+    this.origin = page.bytes.byteOffset - this.buckets.translate(page.address, 'read-only')
+    this.frames = new FlatMemory(page.bytes.buffer)
+    page.unpin()
   }
 
   private disposeSpaces(): void {

@@ -1,5 +1,5 @@
 /** Storage in `ArrayBuffer`s, which the garbage collector neither scans nor counts against its heap. */
-import { createHeap, FlatMemory, type Heap, type Memory, tlsf } from '@mem/allocator'
+import { createHeap, FlatMemory, type Heap, tlsf } from '@mem/allocator'
 import { BUCKET_SIZE, type Storage } from './storage.ts'
 
 const SEGMENT_SHIFT = 8
@@ -11,12 +11,10 @@ export class RamStorage implements Storage {
   readonly bucketSize = BUCKET_SIZE
   /** The first grows by doubling, so that a small collection is small. The others never move. */
   private segments = [segmentOf(1)]
+  memory = this.segments[0]
 
-  memoryOf(bucket: number): Memory {
-    return this.segments[bucket >> SEGMENT_SHIFT]
-  }
-
-  addressOf(bucket: number): number {
+  open(bucket: number): number {
+    this.memory = this.segments[bucket >> SEGMENT_SHIFT]
     return (bucket & (SEGMENT_BUCKETS - 1)) * BUCKET_SIZE
   }
 
@@ -39,10 +37,11 @@ export class RamStorage implements Storage {
   disposeHeap(): void {}
 
   clear(): void {
-    this.segments = [segmentOf(1)]
+    this.memory = segmentOf(1)
+    this.segments = [this.memory]
   }
 
   close(): void {
-    this.segments = []
+    this.clear()
   }
 }

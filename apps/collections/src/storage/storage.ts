@@ -1,4 +1,5 @@
-import type { Heap, Memory } from '@mem/allocator'
+import type { FlatMemory, Heap } from '@mem/allocator'
+import type { Access } from '@mem/pager'
 
 /** The size of a bucket, unless a pager's pages are smaller. A slot has ten bits for the word that an entry starts at. */
 export const BUCKET_SIZE = 4096
@@ -6,10 +7,14 @@ export const BUCKET_SIZE = 4096
 /** Where a table keeps its bytes: numbered buckets, and heaps. Bucket 0 is there from the start, and holds zeros. */
 export interface Storage {
   readonly bucketSize: number
-  /** A bucket lies in one page. So once a write to it has succeeded, nothing fails until another page is touched. */
-  memoryOf(bucket: number): Memory
-  addressOf(bucket: number): number
-  /** Comes before a bucket's first write. Numbers are taken in order, or used again. It may replace a memory. */
+  /** A second result of `open`: the memory that the bucket is in. */
+  readonly memory: FlatMemory
+  /**
+   * Brings a bucket into RAM, and returns its address in `memory`. That is good until anything else is touched: another
+   * bucket, a heap, or whatever shares the pager. Until then, no use of the bucket can fail.
+   */
+  open(bucket: number, access: Access): number
+  /** Comes before a bucket is first opened. Numbers are taken in order, or used again. */
   acquire(bucket: number): void
   release(bucket: number): void
   createHeap(size: number): Heap

@@ -22,12 +22,14 @@ export class Image {
   }
 
   load(bucket: number): void {
-    this.storage.memoryOf(bucket).read(this.storage.addressOf(bucket), this.bytes)
+    const base = this.storage.open(bucket, 'read-only')
+    this.storage.memory.read(base, this.bytes)
   }
 
-  /** All or nothing, since a bucket lies in one page. */
+  /** All or nothing. */
   store(bucket: number): void {
-    this.storage.memoryOf(bucket).write(this.storage.addressOf(bucket), this.bytes)
+    const base = this.storage.open(bucket, 'read-write')
+    this.storage.memory.write(base, this.bytes)
   }
 
   reset(depth: number): void {

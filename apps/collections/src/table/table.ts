@@ -7,6 +7,7 @@
  * written. Whatever follows, freeing blocks and merging buckets, can be put off.
  */
 import type { Memory } from '@mem/allocator'
+import type { Access } from '@mem/pager'
 import type { Codec } from '../codecs/codec.ts'
 import { CollectionError, describe } from '../errors.ts'
 import { EXTRA, Field, HASH, LENGTH, LONG, LONG_KEY_SIZE, LONG_VALUE_SIZE, VARIABLE } from '../field.ts'
@@ -36,10 +37,12 @@ export class Table<K, V> {
   /** What `find` leaves: the key's hash, its bucket, and the offsets there of its slot and its entry, or 0. */
   private position = 0
   private extra = 0
-  private memory: Memory
-  private base = 0
+  private bucket = 0
   private slotOffset = 0
   private entry = 0
+  /** What `open` leaves: where that bucket is. */
+  private memory: Memory
+  private base = 0
 
   constructor(
     private readonly keys: Codec<K>,
@@ -52,18 +55,18 @@ export class Table<K, V> {
     this.valueField = new Field(this.layout.maxField, LONG_VALUE_SIZE)
     this.keyField.size = keys.size
     this.valueField.size = values.size
-    this.memory = storage.memoryOf(0)
+    this.memory = storage.memory
   }
 
-  /** Whether the key has an entry. */
-  find(key: unknown): boolean {
+  /** Whether the key has an entry. Asking to write, where `put` is sure to follow, saves the pager a step. */
+  find(key: unknown, access: Access = 'read-only'): boolean {
     if (!this.setKey(key)) this.refuse('INVALID_KEY', this.keys, key)
-    return this.probe()
+    return this.probe(access)
   }
 
   /** As `find`, but a key of another type is merely absent. */
   includes(key: unknown): boolean {
-    return this.setKey(key) && this.probe()
+    return this.setKey(key) && this.probe('read-only')
   }
 
   /** As `find`, for the key of an entry in an image. It reads no block, since that may have been freed. */
@@ -72,7 +75,7 @@ export class Table<K, V> {
     this.keyField.load(image.memory, entry, this.layout.keySizeAt(image.memory, entry))
     this.position = positionOf(image.hashAt(entry, this.hasher))
     this.extra = this.hasher.extra
-    return this.probe()
+    return this.probe('read-only')
   }
 
   /** The value of the entry that was found. */
@@ -95,6 +98,7 @@ export class Table<K, V> {
 
   /** Gives the key that was looked for the value that was set. */
   put(): void {
+    this.open('read-write')
     this.writes++
     if (this.entry === 0) this.insert()
     else if (this.layout.valueSize === VARIABLE) this.replace()
@@ -103,6 +107,7 @@ export class Table<K, V> {
 
   /** Deletes the entry that was found. */
   remove(): void {
+    this.open('read-write')
     const { layout, memory, base } = this
     const valueAddress = base + this.entry + this.keyField.size
     const keyBlock = blockOf(this.keys, memory, base + this.entry)
@@ -121,7 +126,7 @@ export class Table<K, V> {
     this.checkOpen()
     this.storage.clear()
     this.forget()
-    this.memory = this.storage.memoryOf(0)
+    this.memory = this.storage.memory
   }
 
   close(): void {
@@ -129,6 +134,7 @@ export class Table<K, V> {
     this.closed = true
     this.forget()
     this.storage.close()
+    this.memory = this.storage.memory
   }
 
   checkOpen(): void {
@@ -154,37 +160,42 @@ export class Table<K, V> {
     return hash
   }
 
-  private probe(): boolean {
+  private open(access: Access): void {
+    this.base = this.storage.open(this.bucket, access)
+    this.memory = this.storage.memory
+  }
+
+  private probe(access: Access): boolean {
     const { layout, keyField } = this
-    const bucket = this.directory.bucketAt(this.position)
-    const memory = this.storage.memoryOf(bucket)
-    const base = this.storage.addressOf(bucket)
+    this.bucket = this.directory.bucketAt(this.position)
+    this.open(access)
     const tag = this.extra & TAG_MASK
     let slotOffset = layout.homeOf(this.extra)
     let entry = 0
     for (; ; slotOffset = layout.after(slotOffset)) {
-      const slot = memory.getUint16(base + slotOffset, true)
+      const slot = this.memory.getUint16(this.base + slotOffset, true)
       if (slot === EMPTY) break
       if ((slot & TAG_MASK) !== tag || entryOf(slot) === 0) continue
-      const address = base + entryOf(slot)
-      if (keyField.long === undefined ? keyField.matches(memory, address) : this.matchesLong(memory, address)) {
-        entry = entryOf(slot)
+      const offset = entryOf(slot)
+      if (keyField.long === undefined ? keyField.matches(this.memory, this.base + offset) : this.matchesLong(offset)) {
+        entry = offset
         break
       }
     }
-    this.memory = memory
-    this.base = base
     this.slotOffset = slotOffset
     this.entry = entry
     return entry !== 0
   }
 
   /** On a match, the key's field takes the block of the stored one. */
-  private matchesLong(memory: Memory, address: number): boolean {
+  private matchesLong(entry: number): boolean {
+    const { memory, keyField } = this
+    const address = this.base + entry
     if (memory.getUint8(address) !== LONG || memory.getInt32(address + EXTRA, true) !== this.extra) return false
-    if (!this.overflow.holds(memory, address, this.keyField.long as Uint8Array)) return false
-    this.keyField.load(memory, address, LONG_KEY_SIZE)
-    return true
+    const isSame = this.overflow.holds(memory, address, keyField.long as Uint8Array)
+    this.open('read-only')
+    if (isSame) keyField.load(this.memory, this.base + entry, LONG_KEY_SIZE)
+    return isSame
   }
 
   private insert(): void {
@@ -205,7 +216,7 @@ export class Table<K, V> {
     if (grows) this.makeRoom()
     this.withBlocks(() => {
       if (grows) this.append()
-      else valueField.store(this.memory, address)
+      else valueField.store(this.memory, this.base + this.entry + keyField.size)
       addTo(this.memory, this.base + LIVE, grows ? -keyField.size - oldSize : valueField.size - oldSize)
     })
     this.overflow.free(oldBlock)
@@ -215,7 +226,7 @@ export class Table<K, V> {
     const entrySize = this.keyField.size + this.valueField.size
     while (!this.layout.hasRoom(this.memory, this.base, entrySize)) {
       this.rebuild().makeRoom(this.position, entrySize)
-      this.probe()
+      this.probe('read-write')
     }
   }
 
@@ -234,6 +245,7 @@ export class Table<K, V> {
     try {
       keyBlock = overflow.store(this.keyField)
       valueBlock = overflow.store(this.valueField)
+      this.open('read-write')
       write()
     } catch (error) {
       overflow.free(keyBlock)
