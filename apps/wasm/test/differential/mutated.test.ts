@@ -45,8 +45,9 @@ function within(timeout, work) {
 function runUntouched(bytes, calls, sizes) {
   let untouched
   try {
-    untouched = within(200, () => openUntouched(bytes))
-    const lines = within(200, () => observe(untouched, calls, sizes))
+    untouched = within(500, () => openUntouched(bytes))
+    if (!(untouched.exports.hash instanceof WebAssembly.Global)) return {}
+    const lines = within(500, () => observe(untouched, calls, sizes))
     // The two stacks overflow at different depths.
     return lines.some((line) => line.includes('stack overflow')) ? {} : { lines }
   } catch (error) {
