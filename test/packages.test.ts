@@ -67,7 +67,17 @@ test.each(LIBRARIES)(
     for (const file of ['use.mts', 'use.cts']) writeFileSync(join(project, file), typed)
     await execute(
       tool('tsc'),
-      ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022', 'use.mts', 'use.cts'],
+      [
+        '--noEmit',
+        '--strict',
+        '--skipDefaultLibCheck',
+        '--module',
+        'node16',
+        '--target',
+        'es2022',
+        'use.mts',
+        'use.cts',
+      ],
       project,
     )
   },
