@@ -15,7 +15,8 @@ export function library(...entry: string[]): Options {
     entry,
     format: ['esm', 'cjs'],
     target: 'es2022',
-    dts: true,
+    // `tsc` checks the types, so writing them out need not.
+    dts: { compilerOptions: { noCheck: true } },
     clean: true,
     // Entries share one copy of each class, so that `instanceof` holds across subpaths.
     splitting: entry.length > 1,
