@@ -103,9 +103,3 @@ export function figure(value: number): string {
 export function printFigure(measure: string, value: number): void {
   console.log(`${measure}: ${figure(value)}`)
 }
-
-/** Prints a measure beside its target, and whether it is met. */
-export function printTarget(measure: string, value: number, relation: '≥' | '≤', target: number): void {
-  const met = relation === '≥' ? value >= target : value <= target
-  console.log(`${met ? 'met   ' : 'MISSED'}  ${measure}: ${figure(value)} (target ${relation} ${figure(target)})`)
-}

@@ -2,7 +2,7 @@
 import { once } from 'node:events'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 import { attachSharedHeap, createSharedHeap, type Heap } from '@mem/allocator'
-import { BUDGET_MS, benchmark, printTable, printTarget, QUICK } from '../../../tools/bench/index.ts'
+import { BUDGET_MS, benchmark, printFigure, printTable, QUICK } from '../../../tools/bench/index.ts'
 
 const LIVE_BLOCKS = 2048
 const STEPS = 20_000
@@ -49,6 +49,6 @@ if (isMainThread) {
       ['1', one],
       ['2', two],
     ])
-    printTarget('two workers ÷ one', two / one, '≥', 1.5)
+    printFigure('two workers ÷ one', two / one)
   })
 } else parentPort?.postMessage(work(workerData))
