@@ -1,6 +1,6 @@
 /** A long-lived heap does the same work again and again. Its footprint must follow the work, and not its age. */
 import { basename } from 'node:path'
-import { createHeap } from '@mem/allocator'
+import { createHeap, fast, quickFit } from '@mem/allocator'
 import { describe, expect, test } from 'vitest'
 import { bundledTraces, readTraceFile } from '../src/node.ts'
 import { runCalls } from '../src/replay/measure.ts'
@@ -29,3 +29,17 @@ describe.each(bundledTraces().map((file) => [basename(file), file]))('fast, repe
     expect(await growth(file, 3000)).toBeLessThan(1.15)
   })
 })
+
+test.each([fast, quickFit])(
+  '$name does not creep as it runs all the traces in turn, again and again',
+  async (scheme) => {
+    const traces = await Promise.all(bundledTraces().map((file) => readTraceFile(file, { kind: 'allocations' })))
+    const heap = createHeap({ size: 256 << 20, scheme })
+    const footprints = Array.from({ length: 12 }, () => {
+      for (const trace of traces) runCalls(trace, heap, new Uint32Array(trace.idCount))
+      return heap.stats().peakFootprint
+    })
+    heap.check()
+    expect(footprints[11] / footprints[1]).toBeLessThan(1.05)
+  },
+)

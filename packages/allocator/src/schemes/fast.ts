@@ -18,9 +18,10 @@ import { NULL } from '../heap.ts'
 import type { Region } from '../region.ts'
 import type { Scheme } from '../scheme.ts'
 import { FastAllocator } from './fast/allocator.ts'
-import { allocateInNewSpan, allocateSmall, freeAt, resizeSingle, suitsSlot, unitsFor } from './fast/calls.ts'
+import { allocateInNewSpan, allocateSmall, resizeSingle, suitsSlot, unitsFor } from './fast/calls.ts'
 import { freeSlot, liveBit, takeSlot } from './fast/slabs.ts'
 import { ownerOf } from './fast/span-map.ts'
+import { vacate } from './fast/spans.ts'
 import { State } from './fast/state.ts'
 import {
   FREE_SLOTS,
@@ -58,13 +59,33 @@ class FastHeap extends CompleteHeap {
     return isSize(bytes, SMALL_BYTES - 1) ? allocateSmall(this.state, bytes) : this.mallocLarge(bytes) >>> 0
   }
 
+  /** It spells out `deallocate`, so that it and `malloc` are short enough for V8 to inline both in one loop. */
   override free(pointer: number): void {
-    if (!(isMultiple(pointer, UNIT) && freeAt(this.state, pointer >>> UNIT_SHIFT))) super.free(pointer)
+    if (typeof pointer === 'number' && (pointer & -UNIT) >>> 0 === pointer) {
+      const state = this.state
+      const span = ownerOf(state, pointer >>> UNIT_SHIFT)
+      const table = state.table
+      const shape = table[span + SHAPE]
+      const offset = ((pointer >>> UNIT_SHIFT) - table[span + START]) | 0
+      if (shape > 0) {
+        const free = table[span + FREE_SLOTS]
+        const bit = liveBit(shape, free, offset)
+        if (bit !== 0) {
+          freeSlot(state, span, shape, free, bit)
+          return
+        }
+      } else if (shape === SINGLE && offset === 0) {
+        vacate(state, span)
+        return
+      }
+    }
+    super.free(pointer)
   }
 
   /** It spells out its steps, so as to look the block up once, and to be too long for V8 to inline. */
   override realloc(pointer: number, bytes: number): number {
     const { state, copier } = this
+    if (pointer === NULL && isSize(bytes, MAX_PLAIN_SIZE)) return this.malloc(bytes)
     if (copier === undefined || !isMultiple(pointer, UNIT) || !isSize(bytes, MAX_PLAIN_SIZE) || bytes === 0) {
       return super.realloc(pointer, bytes)
     }
@@ -106,6 +127,13 @@ class FastHeap extends CompleteHeap {
   }
 }
 
+/**
+ * The default scheme: quick, and about as tight as C's `malloc`.
+ *
+ * @example
+ * const heap = createHeap({ size: 64 << 20, scheme: fast, align: 16 })
+ * heap.free(heap.malloc(100))
+ */
 export const fast: Scheme = {
   name: 'fast',
   align: UNIT,

@@ -83,27 +83,17 @@ export function allocateInNewSpan(state: State, bytes: number, slotSize: number)
   return (start << UNIT_SHIFT) >>> 0
 }
 
-/** Frees the slot or the single that starts at `unit`, if there is one. */
-export function freeAt(state: State, unit: number): boolean {
-  const span = ownerOf(state, unit)
-  const table = state.table
-  const shape = table[span + SHAPE]
-  const offset = (unit - table[span + START]) | 0
-  if (shape > 0) {
-    const free = table[span + FREE_SLOTS]
-    const bit = liveBit(shape, free, offset)
-    if (bit === 0) return false
-    freeSlot(state, span, shape, free, bit)
-  } else {
-    if (shape !== SINGLE || offset !== 0) return false
-    vacate(state, span)
-  }
-  return true
-}
-
 /** Frees the live block at `pointer`, if there is one. */
 export function deallocate(state: State, pointer: number): boolean {
-  return pointer % UNIT === 0 && (freeAt(state, pointer >>> UNIT_SHIFT) || freeStray(state, pointer))
+  const { table } = state
+  const unit = pointer >>> UNIT_SHIFT
+  const span = ownerOf(state, unit)
+  if (pointer % UNIT !== 0 || sizeIn(table, span, unit) === 0) return freeStray(state, pointer)
+  const shape = table[span + SHAPE]
+  const free = table[span + FREE_SLOTS]
+  if (shape === SINGLE) vacate(state, span)
+  else freeSlot(state, span, shape, free, liveBit(shape, free, unit - table[span + START]))
+  return true
 }
 
 /** The usable size of the live block at `pointer`, or -1. */

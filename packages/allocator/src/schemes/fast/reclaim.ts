@@ -23,7 +23,6 @@ import {
   roomIn,
   SHAPE,
   SIZE,
-  SLOT_TOTALS,
   SMALL_UNITS,
   START,
   slotCountOf,
@@ -38,8 +37,9 @@ const SWEEP_STEP_SHIFT = 7
 const MOST_SWEEP_STEP = 4096
 /** A sweep looks at no more slabs than this, which bounds the work of one call. */
 const SWEPT_SLABS = 256
-/** It passes over a size that has fewer units of slabs than this, since there is little to gain. */
-const LEAST_SWEPT = 4096
+/** Sparse slabs are left alone until their free slots are 1/8 of the memory in use, and 64 KiB more. */
+const SPARSE_SHARE_SHIFT = 3
+const LEAST_SPARSE = 8192
 /** A walk over more slabs than this is long. After so many of those, it is cheaper to dissolve them all. */
 const LONG_WALK = 256
 const MOST_LONG_WALKS = 32
@@ -111,14 +111,15 @@ function dissolveSparseSlabs(state: State): boolean {
     if (slab === NONE) {
       sizes++
       state.sweptSize = (state.sweptSize % SMALL_UNITS) + 1
-      if (table[SLOT_TOTALS + state.sweptSize] * state.sweptSize >= LEAST_SWEPT)
-        slab = table[OPEN_SLABS + state.sweptSize]
+      if (state.sweptSize === 1) state.sparseUnits = 0
       // The first is the one in use.
-      slab = table[slab + NEXT]
+      slab = table[table[OPEN_SLABS + state.sweptSize] + NEXT]
     } else {
       slabs++
       const next = table[slab + NEXT]
-      if (isSparse(table, slab)) {
+      const sparse = sparseUnits(table, slab)
+      state.sparseUnits += sparse
+      if (sparse > 0 && state.sparseUnits > (state.inUse >> SPARSE_SHARE_SHIFT) + LEAST_SPARSE) {
         dissolveSlab(state, slab)
         any = true
       }
@@ -129,11 +130,11 @@ function dissolveSparseSlabs(state: State): boolean {
   return any
 }
 
-/** Whether more than half of the slots are free. */
-function isSparse(table: Int32Array, slab: number): boolean {
-  let count = 0
-  for (let free = table[slab + FREE_SLOTS]; free !== 0; free &= free - 1) count++
-  return 2 * count > slotCountOf(table[slab + SHAPE])
+/** The units of a slab's free slots, if they are more than half of it; or 0. */
+function sparseUnits(table: Int32Array, slab: number): number {
+  let units = 0
+  for (let free = table[slab + FREE_SLOTS]; free !== 0; free &= free - 1) units += slotSizeOf(table[slab + SHAPE])
+  return 2 * units > table[slab + SIZE] ? units : 0
 }
 
 /** Dissolves the slabs that have a part in a run of free units that holds the request, and no others. */

@@ -63,17 +63,18 @@ export function skipFullSlabs(table: Int32Array, slotSize: number): number {
 /** The bit of the slot that starts `offset` units into a slab, if it is live; or 0. */
 export function liveBit(shape: number, free: number, offset: number): number {
   const slot = Math.imul(offset, shape) >>> SLOT_SHIFT
-  return Math.imul(slot, slotSizeOf(shape)) === offset ? (free ^ allSlots(shape)) & (FIRST_SLOT >>> slot) : 0
+  return slot * slotSizeOf(shape) === offset ? (free ^ allSlots(shape)) & (FIRST_SLOT >>> slot) : 0
 }
 
 /** The caller passes what it has loaded, since V8 would load it again. */
 export function freeSlot(state: State, slab: number, shape: number, free: number, bit: number): void {
   const table = state.table
+  const slotSize = slotSizeOf(shape)
   table[slab + FREE_SLOTS] = free | bit
   state.missedSize = 0
   if (free === 0) {
-    if (table[slab + BACK] === NONE) link(table, OPEN_SLABS + slotSizeOf(shape), slab)
-  } else if ((free | bit) === allSlots(shape) && table[IDLE_SLABS + slotSizeOf(shape)] !== slab) {
+    if (table[slab + BACK] === NONE) link(table, OPEN_SLABS + slotSize, slab)
+  } else if ((free | bit) === allSlots(shape) && table[IDLE_SLABS + slotSize] !== slab) {
     makeIdle(state, slab)
   }
 }

@@ -71,6 +71,8 @@ export class State {
   /** Where the last sweep stopped: a slot size, and a slab. */
   sweptSize = 0
   sweptSlab = NONE
+  /** The free units of the sparse slabs that have been seen since the sweeps last came round. */
+  sparseUnits = 0
   /** A request that no run through a slab's free slots holds. Whatever may make such a run sets its size to 0. */
   missedSize = 0
   missedAlignment = 0

@@ -25,7 +25,7 @@ const SMALL_CLASSES = 24
 /** A run that would be more than this share of the region is not made: so small a heap has no space to spend. */
 const MOST_RUN_SHARE = 1 / 8
 /** The heap grows with no sweep until it is this many times the most that has been live, and 64 KiB more. */
-const HEADROOM = 1.4
+const HEADROOM = 1.25
 const LEAST_HEADROOM = 4096
 /** A sweep waits until it has this share of the heap to gain. */
 const LEAST_GAIN = 1 / 16
@@ -37,6 +37,11 @@ const LEAST_SPARSE = 16384
 const MOST_FREED_UNITS = 1100
 /** After this many sweeps for requests that were refused, it is cheaper to dissolve the runs. */
 const MOST_VAIN_SWEEPS = 32
+
+/** A heap has drained when this share of its runs is free. It looks at every so many frees that start a chunk. */
+const DRAINED_SHARE = 3 / 4
+const CALLS_PER_LOOK = 4
+const SPREAD = 1.4
 
 // How many halves of a run may be live, for a sweep to take it.
 const EMPTY = 0
@@ -55,6 +60,11 @@ export class QuickFitAllocator implements Allocator {
   /** The steps of the small free blocks that the last sweep had to leave. */
   private kept = 0
   private vainSweeps = 0
+  private slowCalls = 0
+  /** From a sweep of a drained heap until the next run is made. */
+  private draining = false
+  /** The high-water mark when the heap was last swept for having drained. */
+  private drainedAt = 0
 
   constructor(
     region: Region,
@@ -71,14 +81,36 @@ export class QuickFitAllocator implements Allocator {
     return spans.footprint + this.tables.usedBytes((spans.highWater - spans.base) * UNIT)
   }
 
+  /** Takes a block from its stack, or else makes a run. It is one function, so as to be too long for V8 to inline. */
   allocate(bytes: number, alignment: number): number {
     if (alignment > this.align || Math.max(bytes, alignment) > MAX_CLASS_BYTES)
       return this.allocateDirect(bytes, alignment)
-    const { tables } = this
+    const { spans, tables } = this
     const sizeClass = classOf((bytes - 1) | (alignment - 1))
     let block = tables.take(sizeClass)
     if (block <= 0 && tables.descend(sizeClass)) block = tables.take(sizeClass)
-    return block > 0 ? block * STEP : this.allocateInNewRun(sizeClass, bytes)
+    if (block > 0) return block * STEP
+    const size = sizeOfClass(sizeClass)
+    const units = runSize(size) * STEP_UNITS
+    if (units * UNIT > this.mostRunBytes) return this.allocateDirect(bytes, this.align)
+    if (tables.isFull) this.emptyStacks()
+    if (this.draining) {
+      this.sweep(0, CLASS_COUNT, EMPTY)
+      this.draining = false
+      this.drainedAt = spans.highWater
+    }
+    if (!isRoom(spans, find(spans.table, units), units)) {
+      const pointer = this.isCrowded(units) ? this.allocateInHole(bytes) : NULL
+      if (pointer !== NULL) return pointer
+      this.sweepBeforeGrowing(units)
+    }
+    const pointer = this.hold(allocateInNewSpan(spans, units * UNIT, 0))
+    if (pointer === NULL) return this.allocateDirect(bytes, this.align)
+    const run = pointer >>> STEP_SHIFT
+    const last = lastBlock(run, size)
+    tables.enterRun(run, last, sizeClass)
+    for (block = last; block > run; block -= size) tables.push(sizeClass, block)
+    return pointer
   }
 
   deallocate(pointer: number): boolean {
@@ -89,7 +121,9 @@ export class QuickFitAllocator implements Allocator {
     const sizeClass = tables.liveClassAt(step)
     if (sizeClass >= 0) {
       tables.makeRoom(sizeClass)
-      return tables.give(step)
+      tables.give(step)
+      this.sweepIfDrained()
+      return true
     }
     const size = this.sizeOf(pointer)
     if (size < 0) return false
@@ -136,26 +170,6 @@ export class QuickFitAllocator implements Allocator {
 
   check(): void {
     checkRuns(this.spans, this.tables, this.held)
-  }
-
-  private allocateInNewRun(sizeClass: number, bytes: number): number {
-    const { spans, tables } = this
-    const size = sizeOfClass(sizeClass)
-    const units = runSize(size) * STEP_UNITS
-    if (units * UNIT > this.mostRunBytes) return this.allocateDirect(bytes, this.align)
-    if (tables.isFull) this.emptyStacks()
-    if (!isRoom(spans, find(spans.table, units), units)) {
-      const pointer = this.isCrowded(units) ? this.allocateInHole(bytes) : NULL
-      if (pointer !== NULL) return pointer
-      this.sweepBeforeGrowing(units)
-    }
-    const pointer = this.hold(allocateInNewSpan(spans, units * UNIT, 0))
-    if (pointer === NULL) return this.allocateDirect(bytes, this.align)
-    const run = pointer >>> STEP_SHIFT
-    const last = lastBlock(run, size)
-    tables.enterRun(run, last, sizeClass)
-    for (let block = last; block > run; block -= size) tables.push(sizeClass, block)
-    return pointer
   }
 
   /** Uses what dissolved runs have left, which is too short for a new run. */
@@ -217,10 +231,28 @@ export class QuickFitAllocator implements Allocator {
     this.kept = Math.min(this.kept, small)
     if (!this.isCrowded(units)) return
     const reached = (spans.highWater - spans.base) / STEP_UNITS
-    if (large > reached * LEAST_GAIN) this.sweep(SMALL_CLASSES, CLASS_COUNT, EMPTY)
-    if (small - this.kept <= reached * LEAST_GAIN) return
+    // A few free blocks, anywhere, can be all that keeps a large request from fitting.
+    const gain = units / STEP_UNITS > reached * LEAST_GAIN ? 0 : reached * LEAST_GAIN
+    if (large > gain) this.sweep(SMALL_CLASSES, CLASS_COUNT, EMPTY)
+    if (small - this.kept <= gain) return
     this.sweep(0, SMALL_CLASSES, EMPTY)
     if (this.kept > reached * SPARSE_SHARE + LEAST_SPARSE) this.sweep(0, SMALL_CLASSES, SPARSE)
+  }
+
+  /**
+   * Left on their stacks, the blocks of a heap that has drained would be used again in scattered places, and leave no
+   * room for a large one. A heap that has stopped growing, within its headroom, is spared the cost.
+   */
+  private sweepIfDrained(): void {
+    this.slowCalls = (this.slowCalls + 1) % CALLS_PER_LOOK
+    if (this.slowCalls !== 0) return
+    const { highWater, base } = this.spans
+    const isSpread = (highWater - base) / STEP_UNITS > this.peakLive * SPREAD + LEAST_SPARSE
+    if (highWater === this.drainedAt && !isSpread) return
+    const stacked = this.tables.stackedSteps(0, CLASS_COUNT)
+    if (stacked < this.held * DRAINED_SHARE || stacked < 2 * this.kept + LEAST_HEADROOM) return
+    this.sweep(0, CLASS_COUNT, EMPTY)
+    this.draining = true
   }
 
   private emptyStacks(): void {

@@ -12,6 +12,8 @@ const CLASSES_PER_DOUBLING = 1 << CLASS_BITS
 /** The size of the largest class. */
 export const MAX_CLASS_BYTES = 1 << 18
 export const CLASS_COUNT = 52
+/** Masking a class with this changes nothing, but tells V8 that it is small. */
+export const CLASS_MASK = 63
 
 /** Blocks of a class are made this many steps at a time, or else one by one. */
 const RUN_STEPS = 256
