@@ -3,7 +3,7 @@ import { basename } from 'node:path'
 import { createHeap, fast, quickFit } from '@mem/allocator'
 import { describe, expect, test } from 'vitest'
 import { bundledTraces, readTraceFile } from '../src/node.ts'
-import { runCalls } from '../src/replay/measure.ts'
+import { measureScheme, runCalls } from '../src/replay/measure.ts'
 
 const ROUNDS = 40
 
@@ -30,16 +30,16 @@ describe.each(bundledTraces().map((file) => [basename(file), file]))('fast, repe
   })
 })
 
-test.each([fast, quickFit])(
-  '$name does not creep as it runs all the traces in turn, again and again',
-  async (scheme) => {
-    const traces = await Promise.all(bundledTraces().map((file) => readTraceFile(file, { kind: 'allocations' })))
-    const heap = createHeap({ size: 256 << 20, scheme })
-    const footprints = Array.from({ length: 12 }, () => {
-      for (const trace of traces) runCalls(trace, heap, new Uint32Array(trace.idCount))
-      return heap.stats().peakFootprint
-    })
-    heap.check()
-    expect(footprints[11] / footprints[1]).toBeLessThan(1.05)
-  },
-)
+test.each([
+  ['fast', 1.25, fast],
+  ['quickFit', 2.2, quickFit],
+])('%s, running the traces in turn for long, stays within %d times the most that is live', async (_, most, scheme) => {
+  const traces = await Promise.all(bundledTraces().map((file) => readTraceFile(file, { kind: 'allocations' })))
+  const heap = createHeap({ size: 256 << 20, scheme })
+  for (let round = 0; round < 20; round++) {
+    for (const trace of traces) runCalls(trace, heap, new Uint32Array(trace.idCount))
+  }
+  heap.check()
+  const live = Math.max(...traces.map((trace) => measureScheme(trace, fast, { budgetMs: 0 }).peakLiveBytes))
+  expect(heap.stats().peakFootprint / live).toBeLessThan(most)
+})
