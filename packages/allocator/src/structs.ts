@@ -42,7 +42,7 @@ type ViewOf<T> = T extends { fields: infer F extends Fields }
     ? ArrayView<Element>
     : ScalarValue<T>
 
-/** Each call throws a `HeapError` for `NULL`, and for a struct that would pass the end of the memory. */
+/** Each call throws a `HeapError` for `NULL`. Past the end of the memory, a view throws only as a field is used. */
 export interface Struct<F extends Fields = Fields> {
   readonly fields: F
   /** As `sizeof`: the distance between neighbours in an array. */
@@ -79,16 +79,15 @@ export function defineStruct<const F extends Fields>(fields: F): Struct<F> {
   if (size > ADDRESS_LIMIT) refuse(`a struct has at most 4 GiB, and this one has ${size} bytes`)
 
   const checked = (memory: StructMemory, pointer: number): number =>
-    Number.isInteger(pointer) && pointer > NULL && pointer + size <= memory?.byteLength
-      ? pointer
-      : refusePlace(memory, pointer, size)
+    isPlace(memory, pointer) && pointer + size <= memory.byteLength ? pointer : refusePlace(memory, pointer, size)
 
   const struct = {
     fields: Object.freeze({ ...fields }),
     size,
     align,
     offsets,
-    at: (memory, pointer) => get(memory, checked(memory, pointer)),
+    // V8 does not inline `byteLength`, and the memory checks each access of a view anyway.
+    at: (memory, pointer) => (isPlace(memory, pointer) ? get(memory, pointer) : refusePlace(memory, pointer, size)),
     read: (memory, pointer) => read(memory, checked(memory, pointer)),
     write: (memory, pointer, value) => set(memory, checked(memory, pointer), value, ''),
   } as Struct<F>
@@ -108,6 +107,10 @@ function layoutOf(name: string, type: FieldType): Layout {
 
 function refuse(problem: string): never {
   throw new HeapError('INVALID_ARGUMENT', `defineStruct: ${problem}`)
+}
+
+function isPlace(memory: StructMemory, pointer: number): boolean {
+  return Number.isInteger(pointer) && pointer > NULL && memory?.getUint8 !== undefined
 }
 
 function refusePlace(memory: StructMemory, pointer: number, size: number): never {

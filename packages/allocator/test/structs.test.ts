@@ -74,11 +74,19 @@ describe('a view', () => {
     expect(bytesAt(opened, 0, 256)).toEqual(before)
   })
 
-  test.each([NULL, -8, 1.5, Number.NaN, '8', 8n, undefined, 256 - Shape.size + 1])('is refused at %o', (pointer) => {
+  test.each([NULL, -8, 1.5, Number.NaN, '8', 8n, undefined])('is refused at %o', (pointer) => {
     const { memory } = open()
     for (const call of [Shape.at, Shape.read, Shape.write]) {
       expect(() => call(memory, pointer, shape())).toThrow(refusal('INVALID_POINTER'))
     }
+  })
+
+  test('is refused past the end of the memory, before a field is stored', () => {
+    const { memory } = open()
+    const pointer = 256 - Shape.size + 1
+    expect(() => Shape.write(memory, pointer, shape())).toThrow(refusal('INVALID_POINTER', 'pass the end'))
+    expect(() => Shape.at(memory, pointer).serial).toThrow(RangeError)
+    expect(Shape.at(memory, pointer).id).toBe(0)
   })
 
   test('can be copied to a place that overlaps it, printed and awaited', async () => {
