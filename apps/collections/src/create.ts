@@ -19,7 +19,7 @@ import type { LargeMap, LargeSet, MapOptions, SetOptions } from './types.ts'
 type OpenSwap = ((options: { size: number }) => SwapStore) | undefined
 
 /** The share of the budget that is frames. The rest is for the tables that say where pages and blocks are. */
-const FRAMES_SHARE = 7 / 8
+const FRAMES_SHARE = 4 / 5
 const MAX_FRAMES_BYTES = 2 ** 32
 const SET_OPTIONS = ['key', 'memory', 'swap', 'pager']
 

@@ -3,8 +3,8 @@
  *
  *   key ──hash──▶ position ──directory──▶ bucket ──slot──▶ entry ──if long──▶ block of a heap
  *
- * Whatever can fail comes first, and changes no entry: making room, and filling new blocks. Then one bucket is
- * written. Whatever follows, freeing blocks and merging buckets, can be put off.
+ * Whatever can fail comes first, and changes no entry: making room, filling new blocks, and opening the bucket. Then
+ * that is written. Whatever follows, freeing blocks and merging buckets, can be put off.
  */
 import type { Memory } from '@mem/allocator'
 import type { Access } from '@mem/pager'
