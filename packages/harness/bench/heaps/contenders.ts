@@ -9,7 +9,10 @@ import { CALL_WORDS, FREE, MALLOC, peakLiveBytes, type Workload } from './worklo
 
 const HEAP_SIZE = 2 ** 30
 /** How long one process times one workload. */
-const BUDGET_MS = QUICK ? 0 : 180
+const BUDGET_MS = QUICK ? 0 : 150
+/** It goes on for this many rounds, so that the compiler has caught up, unless they take this many times as long. */
+const LEAST_ROUNDS = 30
+const PATIENCE = 10
 
 interface Calls {
   malloc(bytes: number): number
@@ -85,9 +88,10 @@ export function timeRounds(
   budget = BUDGET_MS,
 ): number {
   const pointers = new Int32Array(idCount)
-  const deadline = performance.now() + budget
+  const began = performance.now()
+  const hasTime = (round: number) => performance.now() - began < budget * (round < LEAST_ROUNDS ? PATIENCE : 1)
   let best = Number.POSITIVE_INFINITY
-  for (let round = 0; round === 0 || performance.now() < deadline; round++) {
+  for (let round = 0; round === 0 || hasTime(round); round++) {
     const heap = heapFor(round)
     const start = performance.now()
     replay(heap, calls, pointers)
