@@ -2,15 +2,13 @@
  * A program runs in a worker, since only a worker's stack can be sized. Each C call takes a frame of the engine's
  * stack, and the main thread's has room for some ten thousand. The program uses the process's streams directly.
  */
-import v8 from 'node:v8'
 import { parentPort, Worker } from 'node:worker_threads'
+import { tuneEngine } from './engine.ts'
 import { type Outcome, type RunJob, runJob } from './job.ts'
 import { type SearchJob, type SearchOutcome, searchJob } from './search.ts'
 
 /** Enough for as many calls as a native stack of 8 MiB holds. It takes RAM only as it is used. */
 const STACK_MIB = 128
-/** From this version of V8 on, branch hints need no flag. */
-const V8_WITH_HINTS = 14
 
 type Job = RunJob | SearchJob
 type OnProgress = (runs: number) => void
@@ -20,9 +18,7 @@ export function runInWorker(job: SearchJob, onProgress: OnProgress): Promise<Sea
 export function runInWorker(job: Job, onProgress: OnProgress = () => {}): Promise<object> {
   // Neither sizes a worker's stack, nor takes V8's flags.
   if (process.versions.bun || process.versions.deno) return perform(job, onProgress)
-  if (Number.parseInt(process.versions.v8, 10) < V8_WITH_HINTS) {
-    v8.setFlagsFromString('--experimental-wasm-branch-hinting')
-  }
+  tuneEngine(job.module)
   const worker = new Worker(new URL(import.meta.url), { workerData: job, resourceLimits: { stackSizeMb: STACK_MIB } })
   return new Promise((resolve, reject) => {
     let outcome: object | undefined
