@@ -155,6 +155,9 @@ importers:
       '@mem/threads':
         specifier: workspace:^
         version: link:../../packages/threads
+      '@mem/wasm':
+        specifier: workspace:^
+        version: link:../wasm
       comlink:
         specifier: ^4.4.2
         version: 4.4.2
