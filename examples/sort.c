@@ -4,7 +4,7 @@
  *
  *   mem run examples/sort.c --memory 4M --stats -- 4000000
  *
- * sort.wasm is this file, built for those who have no C compiler. To build it again:
+ * sort.wasm is this file, built for those who have no C compiler. `npm run examples` builds it again, with:
  *
  *   mem cc examples/sort.c -O2 -Wl,--strip-debug -o examples/sort.wasm
  */

@@ -101,6 +101,7 @@ export class ThreadTable {
         this.setCurrentThread(undefined)
         theirs?.idle?.()
       },
+      halt: () => theirs?.halt?.(),
       end: (thread) => {
         this.events.emit?.({ type: 'end', thread: thread.id })
         try {

@@ -32,7 +32,7 @@ export interface RunOptions {
 }
 
 const OPTIONS = ['scheduling', 'quantum', 'seed', 'schedule', 'signal', 'hooks', 'time', 'cleanup', 'locate']
-const HOOKS = ['spawn', 'switch', 'end', 'idle'] as const
+const HOOKS = ['spawn', 'switch', 'end', 'idle', 'halt'] as const
 const DEFAULT_QUANTUM = 1000
 const DEFAULT_STEPS_PER_MS = 1000
 

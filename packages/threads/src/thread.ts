@@ -86,4 +86,6 @@ export interface Hooks {
   end?(thread: Thread): void
   /** Under `runAsync`, before the event loop gets its turn. No thread runs until the next `switch`. */
   idle?(): void
+  /** When a run is halted, while the threads that are left still hold and wait. Each then has its `end`. */
+  halt?(): void
 }

@@ -18,14 +18,15 @@ export function registerView(program: Command): void {
   const command = program
     .command('view')
     .summary('watch a heap fragment, and pages move, in a browser')
-    .description('Serve the viewer, and the traces that you name, to this computer alone.')
-    .argument('[trace...]', TRACES_HELP)
+    .description('Serve the viewer, and the traces and .wasm programs that you name, to this computer alone.')
+    .argument('[file...]', `.wasm programs, and traces: ${TRACES_HELP}`)
     .option('--port <number>', 'the port on 127.0.0.1 (default: any that is free)', port)
     .addHelpText(
       'after',
       examples(
         ['mem view', 'the bundled examples'],
         ['mem view app.log refs.gz --port 8080', 'your own traces, at an address that stays the same'],
+        ['mem view prog.wasm', "a program's pages, threads and locks"],
       ),
     )
   addTraceOptions(command).action(view)

@@ -24,6 +24,7 @@ const TYPES: Record<string, string> = {
   '.json': 'application/json',
   '.md': 'text/plain; charset=utf-8',
   '.svg': 'image/svg+xml',
+  '.wasm': 'application/wasm',
   '.woff2': 'font/woff2',
 }
 

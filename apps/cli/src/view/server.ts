@@ -12,7 +12,7 @@ const LOOPBACK = '127.0.0.1'
 const HEADERS = {
   'Cache-Control': 'no-store',
   // The page states its own policy, as it must on a static host. This one binds its workers too.
-  'Content-Security-Policy': "default-src 'self'; frame-ancestors 'none'",
+  'Content-Security-Policy': "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'; frame-ancestors 'none'",
   'Cross-Origin-Resource-Policy': 'same-origin',
   'Referrer-Policy': 'no-referrer',
   'X-Content-Type-Options': 'nosniff',

@@ -1,11 +1,14 @@
 import { element, find, showFigures, swatch } from '../ui/dom.ts'
 import { bytes, count, plural } from '../ui/format.ts'
-import type { MachineRun } from '../worker/machine/job.ts'
-import type { Moment } from '../worker/machine/recorder.ts'
+import type { Moment } from '../worker/machine/moment.ts'
+import type { History } from '../worker/machine/recorder.ts'
 import { Lanes } from './lanes.ts'
+import { LockTables } from './lock-tables.ts'
+import { OutputLog } from './output-log.ts'
 import { OwnerMap } from './owner-map.ts'
 import { FREE, KERNEL, SHARED } from './owners.ts'
 import { PageList } from './page-list.ts'
+import type { Recording } from './recording.ts'
 import { Roster } from './roster.ts'
 
 const FIGURES = {
@@ -16,15 +19,20 @@ const FIGURES = {
   liveBlocks: 'Live blocks',
 }
 
-/** Shows one moment of a run: its figures, maps, timeline and page table. */
+/** Shows one moment of a run: its figures, maps, timeline and page table, and a program's locks and output. */
 export class Display {
-  private run!: MachineRun
+  private recording!: Recording
+  private history!: History
+  /** How many slots are drawn. */
+  private slotCount = 0
   private roster!: Roster
   private moment?: Moment
   private readonly frames: OwnerMap
   private readonly slots: OwnerMap
   private readonly lanes: Lanes
   private readonly pages: PageList
+  private readonly locks: LockTables
+  private readonly output: OutputLog
 
   constructor(
     private readonly root: HTMLElement,
@@ -39,33 +47,52 @@ export class Display {
     })
     this.lanes = new Lanes(find(root, '.lanes'), onPick)
     this.pages = new PageList(find(root, '.page-table'))
+    this.locks = new LockTables(find(root, '.program'))
+    this.output = new OutputLog(find(root, '.output'))
   }
 
   clear(): void {
     this.moment = undefined
     find(this.root, '.result').hidden = true
+    find(this.root, '.program').hidden = true
     find(this.root, '.figures').replaceChildren()
   }
 
-  begin(run: MachineRun, first: Moment): void {
-    this.run = run
-    this.roster = new Roster(run.threads)
-    const special = [KERNEL, SHARED].filter((owner) => first.frames.includes(owner))
-    const entries = [...run.threads.map(({ id }) => id), ...special, FREE].map((owner) => this.legendEntry(owner))
-    find(this.root, '.owners').replaceChildren(...entries)
+  begin(recording: Recording, history: History): void {
+    const { root } = this
+    const { moments, isProgram } = recording
+    this.recording = recording
+    this.history = history
+    this.roster = new Roster(history.threads)
+    // Most programs use little of their swap.
+    const reached = ({ slots }: Moment): number => slots.findLastIndex((owner) => owner !== FREE) + 1
+    this.slotCount = isProgram ? Math.max(...moments.map(reached)) : history.geometry.swapSlots
+    const special = [KERNEL, SHARED].filter((owner) => moments[0].frames.includes(owner))
+    const entries = [...history.threads.map(({ id }) => id), ...special, FREE].map((owner) => this.legendEntry(owner))
+    find(root, '.owners').replaceChildren(...entries)
+    find(root, '.result').hidden = false
+    for (const part of ['.program', '.waiting']) find(root, part).hidden = !isProgram
+    find(root, '.sharing').hidden = !isProgram || history.geometry.privateHeaps
+    this.locks.begin(moments, this.roster)
+    this.output.begin(recording.output, recording.outcome?.error)
   }
 
-  show(moment: Moment): void {
-    const { root, run, roster } = this
+  show(position: number): void {
+    const { root, history, roster } = this
+    const { moments, isProgram } = this.recording
+    const moment = moments[position]
     this.moment = moment
-    find(root, '.result').hidden = false
+    if (isProgram) {
+      this.locks.show(moment)
+      this.output.show(position === moments.length - 1 ? undefined : moment.time)
+    }
     const figures = Object.entries(FIGURES).map(([name, label]) => {
       const value = moment.stats[name as keyof typeof FIGURES]
       return { name, label, value, text: count(value) }
     })
     showFigures(find(root, '.figures'), figures)
-    find(root, '.frames-note').textContent = usage(moment.frames, run.geometry.pageSize)
-    find(root, '.slots-note').textContent = usage(moment.slots, run.geometry.pageSize)
+    find(root, '.frames-note').textContent = usage(moment.frames, history.geometry.pageSize)
+    find(root, '.slots-note').textContent = usage(moment.slots, history.geometry.pageSize)
     this.pages.show(moment.pageTable, moment.running < 0 ? undefined : roster.nameOf(moment.running))
     this.draw()
   }
@@ -74,8 +101,8 @@ export class Display {
     const { moment, roster } = this
     if (moment === undefined) return
     this.frames.show(moment.frames, roster)
-    this.slots.show(moment.slots, roster)
-    this.lanes.show(this.run, roster, moment.time)
+    this.slots.show(moment.slots.subarray(0, this.slotCount), roster)
+    this.lanes.show(this.history, this.recording.moments, roster, moment.time)
   }
 
   private legendEntry(owner: number): HTMLElement {

@@ -2,8 +2,10 @@ import { count, plural } from '../ui/format.ts'
 import { clamp, lastAtMost } from '../ui/numbers.ts'
 import { onDrag, Surface } from '../ui/surface.ts'
 import { colour, TEXT_FONT } from '../ui/theme.ts'
+import type { Moment } from '../worker/machine/moment.ts'
 import type { History } from '../worker/machine/recorder.ts'
 import type { Roster } from './roster.ts'
+import { lockOf } from './waits.ts'
 
 const GUTTER = 72
 const AXIS = 18
@@ -14,9 +16,10 @@ const SHORTEST_LANE = 13
 /** The share of a lane that shows when its thread ran. Its faults stand on top. */
 const RUNNING_SHARE = 0.36
 
-/** A lane for each thread: when it ran, and how many faults it took. */
+/** A lane for each thread: when it ran, when it waited for a lock, and how many faults it took. */
 export class Lanes {
   private history?: History
+  private moments: Moment[] = []
   private roster!: Roster
   private time = 0
   /** The lanes as last drawn, without the marker. They change far less often than it does. */
@@ -33,9 +36,10 @@ export class Lanes {
     onDrag(canvas, (x) => onPick(this.timeAt(x)))
   }
 
-  show(history: History, roster: Roster, time: number): void {
+  show(history: History, moments: Moment[], roster: Roster, time: number): void {
     if (history !== this.history) this.drawn = undefined
     this.history = history
+    this.moments = moments
     this.roster = roster
     this.time = time
     this.surface.draw()
@@ -100,10 +104,22 @@ export class Lanes {
         span(index * stride, (index + 1) * stride, bandTop(lane) - height, height)
       })
     })
+    context.fillStyle = colour('problem')
+    this.moments.forEach(({ time, threads }, index) => {
+      for (const { id } of threads.filter(({ waitsFor }) => lockOf(waitsFor))) {
+        context.globalAlpha = roster.opacityOf(id)
+        span(time, history.times[index + 1] ?? events, bandTop(roster.placeOf(id)) + Math.floor(band / 2) - 1, 2)
+      }
+    })
+    // A program can switch thousands of times within one pixel.
+    const paintedUntil = new Map<number, number>()
     switchThreads.forEach((thread, index) => {
+      const end = switchTimes[index + 1] ?? events
+      if (end <= (paintedUntil.get(thread) ?? -1)) return
+      paintedUntil.set(thread, switchTimes[index] + 0.5 / devicePixelRatio / scale)
       context.globalAlpha = roster.opacityOf(thread)
       context.fillStyle = colour(roster.colourOf(thread))
-      span(switchTimes[index], switchTimes[index + 1] ?? events, bandTop(roster.placeOf(thread)), band)
+      span(switchTimes[index], end, bandTop(roster.placeOf(thread)), band)
     })
     context.globalAlpha = 1
   }

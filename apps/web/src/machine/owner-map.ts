@@ -3,9 +3,11 @@ import { colour } from '../ui/theme.ts'
 import { KERNEL, SHARED } from './owners.ts'
 import type { Roster } from './roster.ts'
 
-/** The least width of a cell, its gap included. */
-const CELL = 7
-const MOST_COLUMNS = 128
+/** The cells are as large as these allow, in pixels. Their sizes include their gaps. */
+const COLUMNS = [16, 32, 64, 96, 128]
+const WIDEST_CELL = 36
+const NARROWEST_CELL = 3.5
+const TALLEST_GRID = 200
 
 /** A grid of frames or slots, coloured by owner. The kernel's are hatched and shared ones hollow, as in the legend. */
 export class OwnerMap {
@@ -39,9 +41,15 @@ export class OwnerMap {
 
   private get cell(): { columns: number; width: number; height: number } {
     const { clientWidth } = this.canvas
-    const columns = Math.min(MOST_COLUMNS, 32 * Math.max(1, Math.floor(clientWidth / CELL / 32)))
-    const width = clientWidth / columns
-    return { columns, width, height: Math.round(Math.min(width, 9) * this.aspect) }
+    const cells = COLUMNS.map((columns) => {
+      const width = clientWidth / columns
+      return { columns, width, height: Math.max(3, Math.round(Math.min(width, 20) * this.aspect)) }
+    })
+    const fitting = cells.find(
+      ({ columns, width, height }) =>
+        width <= WIDEST_CELL && Math.ceil(this.owners.length / columns) * height <= TALLEST_GRID,
+    )
+    return fitting ?? cells.findLast(({ width }) => width >= NARROWEST_CELL) ?? cells[0]
   }
 
   private get height(): number {
@@ -61,7 +69,7 @@ export class OwnerMap {
       context.globalAlpha = roster.opacityOf(owner)
       context.fillStyle = colour(roster.colourOf(owner))
       context.fillRect(left, top, across, height - 1)
-      if (owner === SHARED) context.clearRect(left + 2, top + 2, across - 4, height - 5)
+      if (owner === SHARED && height > 5) context.clearRect(left + 2, top + 2, across - 4, height - 5)
       if (owner !== KERNEL) return
       context.strokeStyle = colour('card')
       context.beginPath()

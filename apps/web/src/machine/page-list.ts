@@ -1,6 +1,6 @@
 import { element, find } from '../ui/dom.ts'
 import { count, plural } from '../ui/format.ts'
-import type { PageTable } from '../worker/machine/recorder.ts'
+import type { PageTable } from '../worker/machine/moment.ts'
 
 const ROW_HEIGHT = 23
 

@@ -1,3 +1,4 @@
+import { EXAMPLES } from '../machine/examples.ts'
 import { type Choice, setChoices } from '../ui/dom.ts'
 import type { Source } from '../worker/sources.ts'
 import type { Engine } from './engine.ts'
@@ -12,7 +13,7 @@ const BUNDLED = import.meta.glob<string>('../../../../packages/harness/traces/*.
 /** The order in which the command takes them. */
 const FIRST = ['sqlite', 'jq', 'python', 'cc1', 'sort']
 
-/** The traces that the page knows: the bundled ones, and those that were opened. */
+/** The traces and programs that the page knows: the bundled ones, and those that were opened. */
 export class Library {
   private readonly sources: Source[] = Object.entries(BUNDLED)
     .map(([path, url]): Source => {
@@ -21,6 +22,9 @@ export class Library {
       return { id, name: id, kind, bundled: true, content: absolute(url) }
     })
     .sort((first, second) => rank(first) - rank(second))
+    .concat(
+      [...EXAMPLES].map(([id, { url }]) => ({ id, name: id, kind: 'program', bundled: true, content: absolute(url) })),
+    )
 
   private readonly listeners: (() => void)[] = []
 
@@ -34,7 +38,7 @@ export class Library {
     return this.sources.filter((source) => source.kind === kind && source.bundled === bundled)
   }
 
-  /** Calls `listener` now, and whenever a trace is added. */
+  /** Calls `listener` now, and whenever a file is added. */
   watch(listener: () => void): void {
     this.listeners.push(listener)
     listener()
@@ -67,7 +71,7 @@ export class Library {
     }
   }
 
-  /** Adds the traces that were named to `mem view`, and gives those that could be read. A static site has none. */
+  /** Adds the files that were named to `mem view`, and gives those that could be read. A static site has none. */
   async addServed(): Promise<Source[]> {
     const listed: { name: string; url: string; options?: Source['options'] }[] = await fetch('traces.json')
       .then((response) => response.json())

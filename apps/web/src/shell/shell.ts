@@ -95,7 +95,7 @@ export class Shell {
 
   private present(source: Source): void {
     if (source.kind === 'pages') this.activate('policies')
-    else this.activate(this.current === 'machine' ? 'machine' : 'heap')
+    else this.activate(this.current === 'machine' || source.kind === 'program' ? 'machine' : 'heap')
     this.view.show(source)
   }
 
@@ -116,7 +116,7 @@ export class Shell {
   private async copyLink(): Promise<void> {
     // A view that is playing has no place to link to.
     this.view.pause?.()
-    if (this.view.source?.bundled === false) notify('A link does not carry your trace. It restores bundled ones only.')
+    if (this.view.source?.bundled === false) notify('A link does not carry your file. It restores bundled ones only.')
     const { href } = new URL(this.link(), location.href)
     const button = find(document, '#copy')
     try {

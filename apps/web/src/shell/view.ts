@@ -9,9 +9,9 @@ export interface View {
   /** Starts on the state that a link describes. What the link leaves out, or gets wrong, takes its default. */
   restore(link: URLSearchParams): void
   link(): LinkState
-  /** The trace on show, if it is one. */
+  /** The trace or program on show, if it is one. */
   readonly source: Source | undefined
-  /** Switches to a trace that was just opened. */
+  /** Switches to a file that was just opened. */
   show(source: Source): void
   /** Stops playing. */
   pause?(): void

@@ -295,6 +295,11 @@ export class Scheduler implements SchedulerView {
 
   /** Finishes every thread, with no more of its code run. The hooks still hear of each. */
   private discardAll(): void {
+    try {
+      this.hooks?.halt?.()
+    } catch (error) {
+      this.failures.add(error)
+    }
     const tasks = byId(this.tasks)
     for (const task of tasks) task.queue?.withdraw(task)
     for (const task of tasks) {

@@ -1,70 +1,50 @@
 import { replayOnMachine, runScenarios } from '@mem/harness'
-import { createMachine, type Geometry, type Machine, type PresetName, presets } from '@mem/machine'
+import { createMachine, type Machine, type MachineOptions, type PresetName, presets } from '@mem/machine'
 import { count, plural } from '../../ui/format.ts'
 import { read, type Source } from '../sources.ts'
-import { type History, type Moment, Recorder } from './recorder.ts'
+import type { Outcome, Send, Settings, Work } from './messages.ts'
+import { Recorder } from './recorder.ts'
 
-export interface MachineRequest {
-  preset: string
-  memory?: number
-  /** Traces, each for a thread, or the number of a scenario. */
-  work: Source[] | number
-}
-
-export interface MachineRun extends History {
-  geometry: Geometry
-  passed: boolean
-  verdict: string
-}
-
-const REPORT_MS = 150
 const MB = 2 ** 20
 
-/** The preset as it comes or, if it has too many frames and slots to draw, at the size of the others. */
-export function createDrawableMachine(name: string, memory?: number): Machine {
-  const preset = name as PresetName
-  const tooLarge = presets[preset].memory > 16 * MB
-  return createMachine(tooLarge ? { preset, memory: memory ?? 8 * MB, swap: 16 * MB } : { preset, memory })
+/** The preset as it comes or, if it has too many frames and slots to draw, with the memory of the others and `swap`. */
+function drawable(settings: Settings, swap: number): MachineOptions & { memory?: number } {
+  const options = settings as MachineOptions & { memory?: number }
+  const tooLarge = presets[settings.preset as PresetName].memory > 16 * MB
+  return tooLarge ? { ...options, memory: settings.memory ?? 8 * MB, swap } : options
 }
 
-/** One run of a machine, recorded to its end. */
-export class MachineJob {
-  private recorder!: Recorder
-
-  async run({ preset, memory, work }: MachineRequest, report: (events: number) => void): Promise<MachineRun> {
-    let due = 0
-    const create = (): Recorder['machine'] => {
-      const machine = createDrawableMachine(preset, memory)
-      this.recorder = new Recorder(machine, (time) => {
-        if (performance.now() < due) return
-        due = performance.now() + REPORT_MS
-        report(time)
-      })
-      return machine
-    }
-    const result = typeof work === 'number' ? playScenario(create, work) : await playTraces(create, work)
-    const history = this.recorder.finish()
-    // Main is 0, and the traces' threads follow it.
-    for (const thread of typeof work === 'number' ? [] : history.threads) {
-      thread.name = (work as Source[])[thread.id - 1]?.name ?? thread.name
-    }
-    return { ...history, geometry: this.recorder.machine.geometry, ...result }
-  }
-
-  moment(index: number): Moment {
-    return this.recorder.moments[index]
-  }
+export function createDrawableMachine(settings: Settings): Machine {
+  return createMachine(drawable(settings, 16 * MB))
 }
 
-type Result = Pick<MachineRun, 'passed' | 'verdict'>
+/** Runs a machine, and sends its recording. */
+export async function runMachine(settings: Settings, work: Work, send: Send): Promise<void> {
+  if (typeof work === 'object' && 'module' in work) {
+    // Other jobs start sooner without the rewriter.
+    const { playProgram } = await import('./program.ts')
+    return playProgram(drawable(settings, 32 * MB), work, send)
+  }
+  let recorder: Recorder | undefined
+  // Main is 0, and the traces' threads follow it.
+  const nameOf = (id: number): string | undefined => (typeof work === 'number' ? undefined : work[id - 1]?.name)
+  const create = (): Machine => {
+    const machine = createDrawableMachine(settings)
+    // Some scenarios are played twice, from main and in a thread. The first is enough.
+    recorder ??= new Recorder(machine, (progress) => send({ progress }), { nameOf })
+    return machine
+  }
+  const outcome = typeof work === 'number' ? playScenario(create, work) : await playTraces(create, work)
+  recorder?.finish()
+  send({ outcome })
+}
 
-function playScenario(create: () => Recorder['machine'], number: number): Result {
-  // Some scenarios are played twice, from main and in a thread. The first is enough.
+function playScenario(create: () => Machine, number: number): Outcome {
   const [{ passed, expected, observed }] = runScenarios(create, { only: [number] })
   return { passed, verdict: passed ? `Passed: ${observed}.` : `Failed: expected ${expected}; observed ${observed}.` }
 }
 
-async function playTraces(create: () => Recorder['machine'], sources: Source[]): Promise<Result> {
+async function playTraces(create: () => Machine, sources: Source[]): Promise<Outcome> {
   const traces = await Promise.all(sources.map((source) => read(source, { kind: 'allocations' })))
   const machine = create()
   try {

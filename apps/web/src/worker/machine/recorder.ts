@@ -1,36 +1,17 @@
 /**
- * Watches a machine run. Time is counted in events: allocations, frees, faults and switches.
+ * Watches a machine run. Time is counted in events: allocations, frees, faults, switches, and a program's writes.
  *
  * Every switch is kept. The state of memory is kept every `stride` events, and the stride doubles whenever there are
  * too many such moments, so a run of any length takes bounded room and any moment is found at once.
+ *
+ * The recording is sent to the page as it grows. A program may spin for ever without an event, and then nothing but the
+ * end of this worker stops it.
  */
-import type { Machine, MachineEvent, MachineStats, PageInfo } from '@mem/machine'
-import { FREE, KERNEL, SHARED } from '../../machine/owners.ts'
+import type { Geometry, Machine, MachineEvent } from '@mem/machine'
+import { capture, type Moment, type ProgramState } from './moment.ts'
 
 const MOST_MOMENTS = 600
-const USES = { free: FREE, kernel: KERNEL, shared: SHARED }
-
-/** The running thread's pages, a column for each field. */
-export interface PageTable {
-  page: Uint32Array
-  /** -1 where there is none. */
-  frame: Int32Array
-  slot: Int32Array
-  dirty: Uint8Array
-  protected: Uint8Array
-}
-
-export interface Moment {
-  time: number
-  running: number
-  /** The owner of each frame, and of each slot: a thread's id, `FREE`, `KERNEL` or `SHARED`. */
-  frames: Int32Array
-  slots: Int32Array
-  /** The page in each frame, or -1. */
-  framePages: Int32Array
-  pageTable: PageTable
-  stats: MachineStats
-}
+const REPORT_MS = 150
 
 export interface ThreadHistory {
   id: number
@@ -43,6 +24,7 @@ export interface ThreadHistory {
 }
 
 export interface History {
+  geometry: Geometry
   events: number
   stride: number
   /** The time of each moment. */
@@ -53,35 +35,66 @@ export interface History {
   switchThreads: number[]
 }
 
+/** The history so far, and those of its moments that have not been sent. */
+export interface Progress {
+  history: History
+  moments: Moment[]
+}
+
+interface RecorderOptions {
+  /** The name of a thread, where it is not the machine's. */
+  nameOf?: (id: number) => string | undefined
+  program?: ProgramState
+}
+
 export class Recorder {
-  moments: Moment[] = []
   time = 0
+  readonly threads = new Map<number, ThreadHistory>()
+  private moments: Moment[] = []
   private stride = 1
   private running = -1
   private last?: Moment
-  private readonly threads = new Map<number, ThreadHistory>()
+  private sentUntil = -1
+  private due = 0
+  private stopped = false
   private readonly switchTimes: number[] = []
   private readonly switchThreads: number[] = []
 
   constructor(
-    readonly machine: Machine,
-    private readonly onMoment: (time: number) => void,
+    private readonly machine: Machine,
+    private readonly report: (progress: Progress) => void,
+    private readonly options: RecorderOptions = {},
   ) {
     this.moments.push(this.capture())
+    this.send()
     machine.observe((event) => this.note(event))
   }
 
-  finish(): History {
-    const { time, moments, last } = this
-    if (last !== undefined && last.time > (moments.at(-1)?.time ?? 0)) moments.push(last)
-    const { stride, switchTimes, switchThreads } = this
-    const threads = [...this.threads.values()]
-    return { events: time, stride, times: moments.map((moment) => moment.time), threads, switchTimes, switchThreads }
+  /** Counts an event that the machine does not know of. */
+  tick(): void {
+    if (this.stopped) return
+    this.time++
+    this.sample()
   }
 
-  private note({ type, thread }: MachineEvent): void {
+  /** Keeps the present as the last moment, and heeds no more events. */
+  stop(): void {
+    if (this.stopped) return
+    this.stopped = true
+    this.time++
+    this.last = this.capture()
+  }
+
+  finish(): void {
+    const { moments, last } = this
+    if (last !== undefined && last.time > (moments.at(-1)?.time ?? 0)) moments.push(last)
+    this.send()
+  }
+
+  private note(event: MachineEvent): void {
+    const { type, thread } = event
     // They are parts of a fault or a switch.
-    if (type === 'swapIn' || type === 'swapOut') return
+    if (type === 'swapIn' || type === 'swapOut' || this.stopped) return
     this.time++
     if (type === 'switch' || this.running < 0) {
       this.running = thread
@@ -90,25 +103,44 @@ export class Recorder {
     }
     // A fault on a page that no thread owns is the running thread's.
     const history = this.historyOf(thread < 0 ? this.running : thread)
-    if (type === 'fault') {
+    if (event.type === 'fault') {
       const index = Math.floor(this.time / this.stride)
       history.faults[index] = (history.faults[index] ?? 0) + 1
+      if (thread < 0) this.options.program?.lastFaults.set(event.page, history.id)
     } else if (type === 'end') {
       history.ended = this.time
       // Any thread may be the last, and a scenario closes its machine before anything else can look.
       this.last = this.capture()
     }
-    if (this.time % this.stride !== 0) return
+    this.sample()
+  }
+
+  private sample(): void {
+    const { time } = this
+    if (time % this.stride !== 0) return
     this.moments.push(this.capture())
     if (this.moments.length > MOST_MOMENTS) this.thin()
-    this.onMoment(this.time)
+    // The powers of two, so that the page has most of a run that falls silent before a report is due.
+    if (performance.now() >= this.due || (time & (time - 1)) === 0) this.send()
+  }
+
+  private send(): void {
+    const { time, stride, switchTimes, switchThreads, moments } = this
+    const { geometry } = this.machine
+    const [times, threads] = [moments.map((moment) => moment.time), [...this.threads.values()]]
+    this.report({
+      history: { geometry, events: time, stride, times, threads, switchTimes, switchThreads },
+      moments: moments.filter((moment) => moment.time > this.sentUntil),
+    })
+    this.sentUntil = times[times.length - 1]
+    this.due = performance.now() + REPORT_MS
   }
 
   private historyOf(id: number): ThreadHistory {
     let history = this.threads.get(id)
     if (history === undefined) {
-      const name = this.machine.threads().find((thread) => thread.id === id)?.name ?? `thread ${id}`
-      history = { id, name, born: this.time, ended: Number.POSITIVE_INFINITY, faults: [] }
+      const name = this.options.nameOf?.(id) ?? this.machine.threads().find((thread) => thread.id === id)?.name
+      history = { id, name: name ?? `thread ${id}`, born: this.time, ended: Number.POSITIVE_INFINITY, faults: [] }
       this.threads.set(id, history)
     }
     return history
@@ -125,39 +157,6 @@ export class Recorder {
   }
 
   private capture(): Moment {
-    const { machine, time, running } = this
-    const { pageSize, swapSlots } = machine.geometry
-    const infos = machine.frames()
-    const [frames, framePages] = [new Int32Array(infos.length), new Int32Array(infos.length)]
-    infos.forEach(({ use, owner, page }, frame) => {
-      frames[frame] = use === 'private' ? owner : USES[use]
-      framePages[frame] = page
-    })
-    const slots = new Int32Array(swapSlots).fill(FREE)
-    for (const { offset, size, owner } of machine.swapExtents()) {
-      slots.fill(owner < 0 ? SHARED : owner, offset / pageSize, (offset + size) / pageSize)
-    }
-    const alive = machine.threads().some(({ id }) => id === running)
-    const pageTable = tabulate(alive ? machine.pages(running) : [], pageSize)
-    return { time, running, frames, slots, framePages, pageTable, stats: machine.stats() }
+    return capture(this.machine, this.time, this.running, this.options.program)
   }
-}
-
-function tabulate(pages: PageInfo[], pageSize: number): PageTable {
-  const { length } = pages
-  const table: PageTable = {
-    page: new Uint32Array(length),
-    frame: new Int32Array(length),
-    slot: new Int32Array(length),
-    dirty: new Uint8Array(length),
-    protected: new Uint8Array(length),
-  }
-  pages.forEach((info, row) => {
-    table.page[row] = info.page
-    table.frame[row] = info.frame
-    table.slot[row] = info.swapOffset < 0 ? -1 : info.swapOffset / pageSize
-    table.dirty[row] = Number(info.dirty)
-    table.protected[row] = Number(info.protected)
-  })
-  return table
 }

@@ -1,0 +1,85 @@
+import { element, find, swatch } from '../ui/dom.ts'
+import type { Moment, ThreadStatus } from '../worker/machine/moment.ts'
+import type { Roster } from './roster.ts'
+import { findCycle, lockOf, locksInUse } from './waits.ts'
+
+const MOST_LOCKS = 50
+const BY_NAME = new Intl.Collator('en', { numeric: true })
+
+type Cell = (Node | string)[]
+
+/** Who holds and who waits for each lock, what each thread is doing, and the cycle of a deadlock. */
+export class LockTables {
+  private roster!: Roster
+  /** The locks of the whole run, so that rows keep their places. Undefined if there are too many. */
+  private labels?: string[]
+
+  constructor(private readonly root: HTMLElement) {}
+
+  begin(moments: Moment[], roster: Roster): void {
+    const labels = new Set<string>()
+    for (const { threads } of moments) {
+      if (labels.size <= MOST_LOCKS) for (const label of locksInUse(threads).keys()) labels.add(label)
+    }
+    this.roster = roster
+    this.labels = labels.size <= MOST_LOCKS ? [...labels].sort(BY_NAME.compare) : undefined
+  }
+
+  show(moment: Moment): void {
+    const cycle = findCycle(moment.threads)
+    this.showLocks(moment.threads, cycle)
+    this.showStates(moment, cycle)
+    this.showCycle(cycle)
+  }
+
+  private showLocks(threads: ThreadStatus[], cycle: ThreadStatus[]): void {
+    const uses = locksInUse(threads)
+    const labels = this.labels ?? [...uses.keys()].sort(BY_NAME.compare)
+    const rows = labels.slice(0, MOST_LOCKS).map((label) => {
+      const { holders = [], waiters = [] } = uses.get(label) ?? {}
+      const [held, waiting] = [holders, waiters].map((ids) => ids.map((id) => this.threadTag(id)))
+      const stuck = cycle.some(({ waitsFor }) => waitsFor === label)
+      return row(stuck, [nameTag(label), ' ', element('small', {}, lockOf(label)?.kind ?? '')], held, waiting)
+    })
+    find(this.root, '.locks tbody').replaceChildren(...rows)
+    const note = labels.length > MOST_LOCKS ? `the first ${MOST_LOCKS} in use` : ''
+    find(this.root, '.locks h2 small').textContent = labels.length === 0 ? 'none was seen in use' : note
+  }
+
+  private showStates({ threads, time }: Moment, cycle: ThreadStatus[]): void {
+    const statuses = new Map(threads.map((status) => [status.id, status]))
+    const rows = this.roster.threads.map(({ id, born }) => {
+      const status = statuses.get(id)
+      const stuck = cycle.some((member) => member.id === id)
+      const state = status?.state ?? (time < born ? 'unborn' : 'finished')
+      const waiting = status?.waitsFor === undefined ? undefined : ['waits for ', nameTag(status.waitsFor)]
+      const word = state === 'unborn' ? 'not started' : state === 'finished' ? 'ended' : state
+      return row(stuck, [this.threadTag(id)], [element('span', { className: state }, ...(waiting ?? [word]))])
+    })
+    find(this.root, '.states tbody').replaceChildren(...rows)
+  }
+
+  private showCycle(cycle: ThreadStatus[]): void {
+    const links = cycle.map(({ id, waitsFor = '' }, index) => {
+      const next = this.threadTag(cycle[(index + 1) % cycle.length].id)
+      const awaited = lockOf(waitsFor) ? [nameTag(waitsFor), ', held by '] : ['the end of ']
+      return element('li', {}, this.threadTag(id), ' waits for ', ...awaited, next)
+    })
+    find(this.root, '.cycle').hidden = cycle.length === 0
+    find(this.root, '.cycle ol').replaceChildren(...links)
+  }
+
+  private threadTag(id: number): HTMLElement {
+    return element('span', { className: 'thread' }, swatch(this.roster.colourOf(id)), this.roster.nameOf(id))
+  }
+}
+
+function nameTag(label: string): Node | string {
+  const lock = lockOf(label)
+  return lock === undefined ? label : element('code', {}, lock.name)
+}
+
+function row(stuck: boolean, head: Cell, ...cells: Cell[]): HTMLElement {
+  const data = cells.map((cell) => element('td', {}, ...cell))
+  return element('tr', { className: stuck ? 'stuck' : '' }, element('th', { scope: 'row' }, ...head), ...data)
+}
