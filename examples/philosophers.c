@@ -3,13 +3,13 @@
  * one on the right. If all five have their left fork at once, none can ever eat:
  *
  *   mem run examples/philosophers.c
- *   mem run examples/philosophers.c --scheduling random --seed 1
+ *   mem run examples/philosophers.c --scheduling random
  *
  * With the argument `ordered`, each takes the fork with the lower number first, and no schedule can deadlock.
  *
  * philosophers.wasm is this file, built for the viewer. `npm run examples` builds it again, with:
  *
- *   mem cc examples/philosophers.c -O1 -fdebug-compilation-dir=. -o examples/philosophers.wasm
+ *   mem cc examples/philosophers.c -O1 -o examples/philosophers.wasm
  */
 #include <pthread.h>
 #include <stdint.h>

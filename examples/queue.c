@@ -6,7 +6,7 @@
  *
  * queue.wasm is this file, built for the viewer. `npm run examples` builds it again, with:
  *
- *   mem cc examples/queue.c -O1 -fdebug-compilation-dir=. -o examples/queue.wasm
+ *   mem cc examples/queue.c -O1 -o examples/queue.wasm
  */
 #include <pthread.h>
 #include <stdint.h>

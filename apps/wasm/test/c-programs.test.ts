@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -116,20 +116,21 @@ describe.skipIf(!toolchain)('a C program', () => {
     })
   })
 
-  test("the example's committed module is what its source builds", async () => {
-    const source = readFileSync(join(ROOT, 'examples/sort.c'), 'utf8')
-    const flags = /mem cc examples\/sort.c (.*) -o examples\/sort.wasm/.exec(source)[1].split(' ')
-    const { bytes } = await compile(['examples/sort.c'], { cwd: ROOT, flags })
-    const committed = readFileSync(join(ROOT, 'examples/sort.wasm'))
+  const modules = readdirSync(join(ROOT, 'examples')).filter((name) => name.endsWith('.wasm'))
+  test.each(modules)('the committed examples/%s is what its source builds', async (name) => {
+    const path = `examples/${name.replace('.wasm', '.c')}`
+    const command = new RegExp(`mem cc ${path} (.*)-o examples/${name}`).exec(readFileSync(join(ROOT, path), 'utf8'))
+    const { bytes } = await compile([path], { cwd: ROOT, flags: command[1].split(' ').filter(Boolean) })
+    const committed = readFileSync(join(ROOT, 'examples', name))
     const [built, kept] = [bytes, committed].map((module) => ({
       producers: Buffer.from(
         WebAssembly.Module.customSections(new WebAssembly.Module(module), 'producers')[0],
       ).toString(),
-      ...runModule(module, { args: ['sort', '50000'], memory: 65536, check: true }),
+      ...runModule(module, { args: [name, '50000'], memory: 65536, check: true, virtualTime: true }),
     }))
     expect(kept).toMatchObject({ status: 0, output: built.output })
     expect(committed.toString('latin1')).not.toMatch(/\/(home|root|tmp|usr|Users|work)\//)
-    if (built.producers === kept.producers) expect(committed.equals(bytes), 'build it again, as sort.c says').toBe(true)
-    else console.warn('examples/sort.wasm is from another compiler, so only its output was compared')
+    if (built.producers === kept.producers) expect(committed.equals(bytes), 'run `npm run examples`').toBe(true)
+    else console.warn(`examples/${name} is from another compiler, so only its output was compared`)
   })
 })

@@ -1,49 +1,18 @@
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { gzipSync } from 'node:zlib'
-import { chromium } from 'playwright-core'
 import { preview } from 'vite'
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { bundle } from '../../../tools/bundle.ts'
-import { chromiumOptions } from '../../../tools/chromium.ts'
 import { folderWith, json, MEM, mem, SMALL } from '../../cli/test/mem.ts'
+import { browserOptions, drop, figures, overflowing, PHONE, useViewer } from './browser.ts'
 import { seek, showing, startViewer } from './viewer.ts'
 
-const browserOptions = chromiumOptions('the viewer')
 const bundled = (name) => fileURLToPath(new URL(`../../../packages/harness/traces/${name}.gz`, import.meta.url))
 const CC1_OPS = 68_821
 
 describe.skipIf(!browserOptions)('the viewer', () => {
-  let [browser, viewer] = []
-  beforeAll(async () => {
-    ;[browser, viewer] = await Promise.all([chromium.launch(browserOptions), startViewer(MEM)])
-  })
-  afterAll(async () => {
-    viewer.stop()
-    await browser.close()
-  })
-
-  /** A page that fails its test if it logs a problem, or asks another host for anything. */
-  async function open(hash = '', url = viewer.url, options = {}) {
-    const page = await browser.newPage(options)
-    page.setDefaultTimeout(90_000)
-    const problems = []
-    page.on('console', (message) => ['error', 'warning'].includes(message.type()) && problems.push(message.text()))
-    page.on('pageerror', (error) => problems.push(error.message))
-    page.on('request', (request) => request.url().startsWith(url) || problems.push(request.url()))
-    onTestFinished(async () => {
-      await page.close()
-      expect(problems).toEqual([])
-    })
-    await page.goto(`${url}/#${hash}`)
-    await page.waitForSelector('.view:not([hidden])')
-    return page
-  }
-
-  const figures = (page, within) =>
-    page.$$eval(`${within} [data-figure]`, (all) =>
-      Object.fromEntries(all.map(({ dataset, value }) => [dataset.figure, Number(value)])),
-    )
+  const open = useViewer()
 
   /** All that the two heaps show: their text, and their pixels. */
   const appearance = (page) =>
@@ -53,17 +22,6 @@ describe.skipIf(!browserOptions)('the viewer', () => {
         (pane) => pane.textContent + pane.querySelector('canvas').toDataURL(),
       )
     })
-
-  function drop(page, name, content) {
-    return page.evaluate(
-      ([name, bytes]) => {
-        const dataTransfer = new DataTransfer()
-        dataTransfer.items.add(new File([Uint8Array.from(bytes)], name))
-        dispatchEvent(new DragEvent('drop', { dataTransfer }))
-      },
-      [name, [...Buffer.from(content)]],
-    )
-  }
 
   test('opens on an example, already playing, with nothing in the way, and obeys its keys', async () => {
     const page = await open()
@@ -129,26 +87,15 @@ describe.skipIf(!browserOptions)('the viewer', () => {
   })
 
   test('every view fits a phone, with all of its legends', async () => {
-    const page = await open('view=heap&trace=cc1&op=100', viewer.url, { viewport: { width: 390, height: 844 } })
-    /** What reaches past the screen or past its plot, outside a box that scrolls. */
-    const overflowing = () =>
-      page.$$eval('.masthead *, .view:not([hidden]) *:not(.scroller *, .u-wrap *, option, optgroup)', (all) =>
-        all.flatMap((element) => {
-          const { right, bottom } = element.getBoundingClientRect()
-          const plot = element.closest('.plot')?.getBoundingClientRect()
-          return right > (plot?.right ?? 390) + 1 || bottom > (plot?.bottom ?? bottom) + 1
-            ? element.outerHTML.slice(0, 80)
-            : []
-        }),
-      )
+    const page = await open('view=heap&trace=cc1&op=100', undefined, PHONE)
     for (const [hash, ready] of [
       ['view=heap&trace=cc1&op=100', '#heap .u-legend'],
       ['view=machine&work=cc1&event=99999999', '#machine[aria-busy=false] [data-figure]'],
       ['view=policies&trace=typed&policies=fifo,lru,clock,random,sieve,s3fifo,arc,lirs', '#policies .u-legend'],
     ]) {
-      await page.goto(`${viewer.url}/#${hash}`)
+      await page.goto(new URL(`#${hash}`, page.url()).href)
       await page.waitForSelector(ready)
-      await expect.poll(overflowing, { timeout: 20_000 }).toEqual([])
+      await expect.poll(() => overflowing(page), { timeout: 20_000 }).toEqual([])
     }
   })
 

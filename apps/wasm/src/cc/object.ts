@@ -61,6 +61,7 @@ function compileOnce(source: string, flags: Flags, build: Build): Promise<Produc
     ...targetFlags(build),
     ...['-include', join(build.runtime, 'include/mem/prelude.h')],
     ...LINES,
+    ...[`-fdebug-prefix-map=${build.runtime}=mem`, `-fdebug-prefix-map=${toolchain.headers}=libc`],
     ...KEEP_BUGS,
     ...(hasLevel ? [] : DEFAULT_LEVEL),
     ...flags.compiler,

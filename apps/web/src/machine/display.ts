@@ -11,6 +11,9 @@ import { PageList } from './page-list.ts'
 import type { Recording } from './recording.ts'
 import { Roster } from './roster.ts'
 
+/** A program's slots are drawn as far as it has used them, rounded up to a multiple of this. */
+const SLOT_STEP = 64
+
 const FIGURES = {
   faults: 'Faults',
   swapIns: 'Swap-ins',
@@ -64,9 +67,10 @@ export class Display {
     this.recording = recording
     this.history = history
     this.roster = new Roster(history.threads)
-    // Most programs use little of their swap.
     const reached = ({ slots }: Moment): number => slots.findLastIndex((owner) => owner !== FREE) + 1
-    this.slotCount = isProgram ? Math.max(...moments.map(reached)) : history.geometry.swapSlots
+    this.slotCount = isProgram
+      ? Math.ceil(Math.max(...moments.map(reached)) / SLOT_STEP) * SLOT_STEP
+      : history.geometry.swapSlots
     const special = [KERNEL, SHARED].filter((owner) => moments[0].frames.includes(owner))
     const entries = [...history.threads.map(({ id }) => id), ...special, FREE].map((owner) => this.legendEntry(owner))
     find(root, '.owners').replaceChildren(...entries)
@@ -74,17 +78,19 @@ export class Display {
     for (const part of ['.program', '.waiting']) find(root, part).hidden = !isProgram
     find(root, '.sharing').hidden = !isProgram || history.geometry.privateHeaps
     this.locks.begin(moments, this.roster)
-    this.output.begin(recording.output, recording.outcome?.error)
+    this.output.begin(recording.output)
   }
 
   show(position: number): void {
     const { root, history, roster } = this
-    const { moments, isProgram } = this.recording
+    const { moments, isProgram, outcome } = this.recording
     const moment = moments[position]
     this.moment = moment
     if (isProgram) {
-      this.locks.show(moment)
-      this.output.show(position === moments.length - 1 ? undefined : moment.time)
+      const atEnd = position === moments.length - 1
+      this.locks.show(moment, atEnd ? outcome?.error : undefined)
+      // A run that was stopped may have written more after its last moment.
+      this.output.show(atEnd ? Number.POSITIVE_INFINITY : moment.time)
     }
     const figures = Object.entries(FIGURES).map(([name, label]) => {
       const value = moment.stats[name as keyof typeof FIGURES]

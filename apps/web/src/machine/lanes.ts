@@ -106,7 +106,7 @@ export class Lanes {
     })
     context.fillStyle = colour('problem')
     this.moments.forEach(({ time, threads }, index) => {
-      for (const { id } of threads.filter(({ waitsFor }) => lockOf(waitsFor))) {
+      for (const { id } of threads.filter(({ waitsFor, blockers }) => blockers.length > 0 && lockOf(waitsFor))) {
         context.globalAlpha = roster.opacityOf(id)
         span(time, history.times[index + 1] ?? events, bandTop(roster.placeOf(id)) + Math.floor(band / 2) - 1, 2)
       }

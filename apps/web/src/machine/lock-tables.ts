@@ -8,7 +8,7 @@ const BY_NAME = new Intl.Collator('en', { numeric: true })
 
 type Cell = (Node | string)[]
 
-/** Who holds and who waits for each lock, what each thread is doing, and the cycle of a deadlock. */
+/** Who holds and who waits for each lock, what each thread is doing, and what has gone wrong. */
 export class LockTables {
   private roster!: Roster
   /** The locks of the whole run, so that rows keep their places. Undefined if there are too many. */
@@ -25,11 +25,12 @@ export class LockTables {
     this.labels = labels.size <= MOST_LOCKS ? [...labels].sort(BY_NAME.compare) : undefined
   }
 
-  show(moment: Moment): void {
+  /** `error` is the report of what has ended the program by then. */
+  show(moment: Moment, error: string | undefined): void {
     const cycle = findCycle(moment.threads)
     this.showLocks(moment.threads, cycle)
     this.showStates(moment, cycle)
-    this.showCycle(cycle)
+    this.showTrouble(cycle, error)
   }
 
   private showLocks(threads: ThreadStatus[], cycle: ThreadStatus[]): void {
@@ -59,14 +60,16 @@ export class LockTables {
     find(this.root, '.states tbody').replaceChildren(...rows)
   }
 
-  private showCycle(cycle: ThreadStatus[]): void {
-    const links = cycle.map(({ id, waitsFor = '' }, index) => {
-      const next = this.threadTag(cycle[(index + 1) % cycle.length].id)
-      const awaited = lockOf(waitsFor) ? [nameTag(waitsFor), ', held by '] : ['the end of ']
-      return element('li', {}, this.threadTag(id), ' waits for ', ...awaited, next)
+  private showTrouble(cycle: ThreadStatus[], error: string | undefined): void {
+    const card = find(this.root, '.trouble')
+    const links = cycle.flatMap(({ waitsFor = '' }, index) => {
+      const lock = lockOf(waitsFor) ? [' → ', nameTag(waitsFor)] : []
+      return [...lock, ' → ', this.threadTag(cycle[(index + 1) % cycle.length].id)]
     })
-    find(this.root, '.cycle').hidden = cycle.length === 0
-    find(this.root, '.cycle ol').replaceChildren(...links)
+    card.hidden = cycle.length === 0 && error === undefined
+    for (const part of ['h2', 'p']) find(card, part).hidden = cycle.length === 0
+    if (cycle.length > 0) find(card, 'p').replaceChildren(this.threadTag(cycle[0].id), ...links)
+    find(card, 'pre').textContent = error === undefined ? '' : `error: ${error}`
   }
 
   private threadTag(id: number): HTMLElement {

@@ -9,18 +9,15 @@ export class OutputLog {
 
   constructor(private readonly root: HTMLElement) {}
 
-  /** The report of an `error` comes last of all. */
-  begin(output: Output[], error: string | undefined): void {
+  begin(output: Output[]): void {
     this.times = output.map(({ time }) => time)
     this.pieces = output.map(({ stream, text }) => element('span', { className: stream }, text))
-    if (error !== undefined) this.pieces.push(element('span', { className: 'error' }, `error: ${error}`))
     this.root.replaceChildren()
   }
 
-  /** With no `time`, it shows all. */
-  show(time: number | undefined): void {
+  show(time: number): void {
     const { root, pieces } = this
-    const wanted = time === undefined ? pieces.length : lastAtMost(this.times, time) + 1
+    const wanted = lastAtMost(this.times, time) + 1
     const shown = root.childElementCount
     if (wanted === shown) return
     for (const piece of pieces.slice(wanted, shown)) piece.remove()

@@ -101,7 +101,7 @@ export class Toolbar {
     choose(memory, link.get('memory'), memory.value)
     choose(eviction, link.get('eviction'))
     choose(scheduling, link.get('scheduling'))
-    this.seed.value = String(wholeNumber(link.get('seed')) ?? 0)
+    this.seed.value = link.get('seed') ?? ''
     this.args.value = link.get('args') ?? this.args.value
     this.adapt()
   }
@@ -135,6 +135,7 @@ export class Toolbar {
       list.disabled = this.scenario !== undefined || (list === eviction && this.preset.eviction === undefined)
       if (list.disabled) list.value = ''
     }
+    this.seed.value = String(wholeNumber(this.seed.value) ?? 0)
     eviction.options[0].text = this.preset.eviction ? `default: ${this.preset.eviction}` : 'fixed'
     for (const label of this.seed.labels ?? []) label.hidden = scheduling.value !== 'random'
     for (const label of this.args.labels ?? []) label.hidden = this.program === undefined
