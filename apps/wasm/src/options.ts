@@ -1,6 +1,6 @@
 import type { Memory } from '@mem/allocator'
 import { type MachineOptions, presets } from '@mem/machine'
-import type { Hooks } from '@mem/threads'
+import { type Hooks, schedulingPolicies } from '@mem/threads'
 import { LoadError } from './errors.ts'
 import { PAGE_SIZE } from './processor/layout.ts'
 import type { TraceSink } from './record/trace-writer.ts'
@@ -82,6 +82,7 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
   const chosen = Object.fromEntries(MACHINE_OPTIONS.map((name) => [name, options[name]]))
   // C wants blocks aligned to 16. The reference presets place theirs as they are described, whatever C wants.
   const align = preset === 'standard' ? C_ALIGN : undefined
-  const { quantum = options.scheduling === 'random' ? undefined : QUANTUM } = options
+  const isRandom = options.scheduling === 'random' || options.scheduling === schedulingPolicies.random
+  const { quantum = isRandom ? undefined : QUANTUM } = options
   return { ...chosen, quantum, align, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
 }

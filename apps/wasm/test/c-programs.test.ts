@@ -129,7 +129,8 @@ describe.skipIf(!toolchain)('a C program', () => {
       ...runModule(module, { args: [name, '50000'], memory: 65536, check: true, virtualTime: true }),
     }))
     expect(kept).toMatchObject({ status: 0, output: built.output })
-    expect(committed.toString('latin1')).not.toMatch(/\/(home|root|tmp|usr|Users|work)\//)
+    // Debian's C library names the headers that it was built with.
+    expect(committed.toString('latin1')).not.toMatch(/\/(home|root|tmp|usr(?!\/lib\/llvm)|Users|work)\//)
     if (built.producers === kept.producers) expect(committed.equals(bytes), 'run `npm run examples`').toBe(true)
     else console.warn(`examples/${name} is from another compiler, so only its output was compared`)
   })

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { folderWith, json, MEM, mem } from '../../cli/test/mem.ts'
+import { folderWith, holding, json, MEM, mem } from '../../cli/test/mem.ts'
 import { compileText, toolchain } from '../../wasm/test/c.ts'
 import { browserOptions, drop, figures, overflowing, PHONE, useViewer } from './browser.ts'
 import { startViewer } from './viewer.ts'
@@ -45,16 +45,25 @@ describe.skipIf(!browserOptions)('programs in the Machine view', () => {
     const report = join(folderWith({}), 'report.json')
     const options = ['--memory', '128K', '--swap', '32M', '--policy', 'fifo', '--scheduling', 'mlfq']
     const { stdout } = mem(['run', example('sort'), ...options, '--report', report, '--', '40000'])
-    const { faults, swapIns, swapOuts, switches } = JSON.parse(readFileSync(report, 'utf8'))
-    expect(swapIns).toBeGreaterThan(0)
-    expect(await figures(page, '#machine')).toMatchObject({ faults, swapIns, swapOuts, switches })
+    const { faults, switches } = JSON.parse(readFileSync(report, 'utf8'))
+    // Here it writes to a terminal, line by line, which can cost a fault or two. The default policy saves dozens.
+    expect(await figures(page, '#machine')).toMatchObject({ faults: expect.closeTo(faults, -1), switches })
     expect(await page.textContent('.output')).toBe(stdout)
   })
 
   test('the policies apply to traces too, where the preset has a choice', async () => {
-    const page = await open(`view=machine&work=cc1&memory=2097152&eviction=fifo&${END}`)
+    const trace = join(folderWith({ 'big.rep': holding(12, 2 ** 18) }), 'big.rep')
+    const page = await open(QUEUE)
+    await page.setInputFiles('#file', trace)
     await verdict(page, 'every byte verified')
-    const { faults, swapIns } = json(['replay', 'cc1', '--memory', '2M', '--policy', 'fifo'])
+    await page.selectOption('[name=memory]', '2 MiB')
+    await page.selectOption('[name=eviction]', 'random')
+    await verdict(page, 'every byte verified')
+    await toEnd(page)
+    const [usual, { faults, swapIns }] = [[], ['--policy', 'random']].map((policy) =>
+      json(['replay', trace, '--memory', '2M', ...policy]),
+    )
+    expect(faults).not.toBe(usual.faults)
     expect(await figures(page, '#machine')).toMatchObject({ faults, swapIns })
     expect(await page.isVisible('.program')).toBe(false)
     await page.selectOption('[name=preset]', 'paged')

@@ -23,7 +23,7 @@ export class Lanes {
   private roster!: Roster
   private time = 0
   /** The lanes as last drawn, without the marker. They change far less often than it does. */
-  private drawn?: { key: string; image: ImageData }
+  private drawn?: { key: string; image: OffscreenCanvas }
   private readonly surface: Surface
 
   constructor(
@@ -72,11 +72,14 @@ export class Lanes {
     const { history, canvas } = this
     if (history === undefined) return
     const key = [canvas.width, colour('ink'), this.roster.highlighted].join()
-    if (this.drawn?.key === key) context.putImageData(this.drawn.image, 0, 0)
+    if (this.drawn?.key === key)
+      context.drawImage(this.drawn.image, 0, 0, canvas.width / devicePixelRatio, canvas.height / devicePixelRatio)
     else {
       this.paintLanes(context, history)
       this.paintAxis(context, history, bottom)
-      this.drawn = { key, image: context.getImageData(0, 0, canvas.width, canvas.height) }
+      const image = new OffscreenCanvas(canvas.width, canvas.height)
+      image.getContext('2d')?.drawImage(canvas, 0, 0)
+      this.drawn = { key, image }
     }
     context.fillStyle = colour('accent')
     context.fillRect(GUTTER + this.time * this.scale - 0.75, 0, 1.5, bottom)
