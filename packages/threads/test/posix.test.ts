@@ -218,16 +218,16 @@ describe('a run ends with no cleanup, but tells its hooks,', () => {
         yield* end(controller)
         log.push('went on')
       }
-      const threads = []
+      const [threads, waits] = [[], []]
       const hooks = {
         spawn: (thread) => threads.push(thread),
-        halt: () => log.push(threads[1].inspect().waitsFor),
+        halt: () => waits.push(threads[1].inspect().waitsFor),
         end: ({ id }) => log.push(id),
       }
       const ended = (async () => start(main, { ...options, hooks, signal: controller.signal }))()
       await (words ? expect(ended).rejects.toThrow(words) : ended)
       gate.release()
-      expect([log, gate.permits]).toEqual([['a semaphore', 0, 1], 1])
+      expect([log, waits, gate.permits]).toEqual([[0, 1], ['a semaphore'], 1])
     }
   })
 })
