@@ -171,7 +171,7 @@ describe.skipIf(!browserOptions)('the viewer', () => {
   })
 
   test('a dropped file is read, gzip and all, and its name stays text', async () => {
-    const page = await open()
+    const page = await open('trace=empty')
     const name = '<img src=x onerror=alert(1)>.gz'
     await drop(page, name, gzipSync(SMALL))
     await showing(page, 7)
@@ -182,7 +182,7 @@ describe.skipIf(!browserOptions)('the viewer', () => {
   })
 
   test("a bad file gets the reader's message", async () => {
-    const [page, name, content] = [await open(), '<b>bad.rep', 'a 0 8\na 1 <i>\n']
+    const [page, name, content] = [await open('trace=empty'), '<b>bad.rep', 'a 0 8\na 1 <i>\n']
     await drop(page, name, content)
     const message = await page.textContent('.notice.problem')
     expect(message).toContain('<b>bad.rep:2: ')
