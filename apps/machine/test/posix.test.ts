@@ -65,6 +65,16 @@ describe('the heap', () => {
     expect(machine.malloc(2 * PAGE)).toBe(NULL)
   })
 
+  test('a full heap has left room for the mappings', () => {
+    const machine = posix({ swap: MB })
+    machine.mmap(0, 16 * MB)
+    let granted = 0
+    while (machine.malloc(4000) !== NULL) granted += 4000
+    expect(granted).toBeGreaterThan(1.8 * MB)
+    machine.memory.fill(0, 1, 32 * PAGE)
+    expect(machine.memory.getUint8(32 * PAGE - 1)).toBe(1)
+  })
+
   test('a calloc of 3 GiB touches no page, and its pages go back', () => {
     const machine = posix()
     const pointer = machine.calloc(3, GB)

@@ -7,13 +7,14 @@
  *   └──────────────┴──────────────────────────┴──────────────┴───────┴─┴───────┘
  *
  * The heap commits the pages that it holds (█). A mapping is overcommitted: its pages take room once they are written.
+ * So the heap leaves them a little, or a program that has been given `NULL` could not even print that it has.
  *
  * Invariants, verified by `check`:
  * 1. Only a page of the heap or of a mapping has a frame or a slot.
  * 2. A page is committed exactly while the heap holds it.
  */
 import { fast, type Memory } from '@mem/allocator'
-import { defaultEviction, type Space } from '@mem/pager'
+import { defaultEviction, type Pager, type Space } from '@mem/pager'
 import { invariant } from '../errors.ts'
 import { type HeapRegion, RegionHeap } from '../heap.ts'
 import { PageSet } from '../page-set.ts'
@@ -23,6 +24,8 @@ import type { Preset } from './preset.ts'
 
 /** That of C's `max_align_t`. */
 const MAX_ALIGN = 16
+/** The room that the heap leaves for mappings: a share of memory and swap together, up to some pages. */
+const HEADROOM = { share: 1 / 16, pages: 64 }
 const END_PAGE = ADDRESS_LIMIT / PAGE_SIZE
 
 export const posix: Preset = {
@@ -35,7 +38,7 @@ export const posix: Preset = {
   eviction: defaultEviction,
   build(settings) {
     const ram = new PagedRam(settings, { placement: 'any', addresses: ADDRESS_LIMIT, sharedFrames: 0 })
-    const map = new MemoryMap(ram.sharedSpace, ram.sharedPages)
+    const map = new MemoryMap(ram.pager, ram.sharedSpace, ram.sharedPages)
     return {
       ram,
       sharedHeap: new RegionHeap(map, settings.scheme),
@@ -57,6 +60,7 @@ class MemoryMap implements HeapRegion {
   private heapStart: number | undefined = undefined
 
   constructor(
+    private readonly pager: Pager,
     private readonly space: Space,
     /** The pages of the mappings and of the heap, which are those that the MMU lets through. */
     private readonly used: PageSet,
@@ -83,7 +87,7 @@ class MemoryMap implements HeapRegion {
     const end = pagesFor(address + bytes)
     if (end > END_PAGE || this.mapped.hasAny(first, end)) return false
     if (this.used.hasAll(first, end)) return true
-    if (!this.space.commit(address, bytes)) return false
+    if (!this.leavesHeadroom(first, end) || !this.space.commit(address, bytes)) return false
     this.used.add(first, end)
     return true
   }
@@ -113,6 +117,15 @@ class MemoryMap implements HeapRegion {
       if (committed) heapPages--
     }
     invariant(heapPages === 0, `${heapPages} pages of the heap are not committed`)
+  }
+
+  private leavesHeadroom(first: number, end: number): boolean {
+    if (this.mapped.size === 0) return true
+    const { frames, slots, heldPages } = this.pager.stats()
+    const wanted = this.used.gaps(first, end).reduce((pages, [from, to]) => pages + to - from, 0)
+    return (
+      frames + slots - heldPages - wanted >= Math.min(Math.floor((frames + slots) * HEADROOM.share), HEADROOM.pages)
+    )
   }
 
   private discard(first: number, end: number): void {
