@@ -108,6 +108,14 @@ describe.skipIf(!toolchain)('mem run and mem cc, on C', () => {
     expect(mem(['run', 'a.c'], { cwd }).status).toBe(0)
   })
 
+  test('are told why the block of a thread that has ended is gone', () => {
+    const body = 'pthread_t t; int *p; pthread_create(&t, 0, make, 0); pthread_join(t, (void **)&p); return *p;'
+    const make = '#include <pthread.h>\n#include <stdlib.h>\nvoid *make(void *_) { return calloc(1, 4); }'
+    const cwd = folderWith({ 'a.c': `${make}\n${source(body)}` })
+    const { status, stderr } = mem(['run', 'a.c', '--preset', 'paged'], { cwd })
+    expect([status, stderr]).toEqual([139, expect.stringContaining("hint: on paged, a thread's blocks go back when it ends")])
+  })
+
   test('end with the cause when swap is full', () => {
     const cwd = folderWith({
       'a.c': `char data[1 << 20];\n${source('for (int i = 0; i < sizeof data; i++) data[i] = 1;')}`,

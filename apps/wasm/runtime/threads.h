@@ -24,8 +24,15 @@ struct creation {
   size_t stack_bytes;
 };
 
+struct description {
+  void *stack;
+  size_t stack_bytes;
+  int detached;
+};
+
 enum kind { MUTEX, CONDITION, RWLOCK, BARRIER, SEMAPHORE, ONCE };
 enum { ROBUST_TYPE = 4 };
+enum { GIVES_RESULT = 1, TAKES_ARGUMENT = 2 };
 enum { SET_CANCEL_STATE = 0, SET_CANCEL_TYPE = 2 };
 
 /* These give 0, or an error's number. */
@@ -35,6 +42,7 @@ THREADS_IMPORT(detach) int __mem_detach(pthread_t);
 THREADS_IMPORT(cancel) int __mem_cancel(pthread_t);
 THREADS_IMPORT(test_cancel) int __mem_test_cancel(void);
 THREADS_IMPORT(set_priority) int __mem_set_priority(pthread_t, int policy, int priority);
+THREADS_IMPORT(describe) int __mem_describe(pthread_t, struct description *);
 THREADS_IMPORT(destroy) int __mem_destroy(int handle);
 THREADS_IMPORT(lock) int __mem_lock(int mutex, double timeout);
 THREADS_IMPORT(try_lock) int __mem_try_lock(int mutex);
@@ -58,6 +66,8 @@ THREADS_IMPORT(get_policy) int __mem_get_policy(pthread_t);
 THREADS_IMPORT(get_priority) int __mem_get_priority(pthread_t);
 /* The calling thread's record, after it has been set to one that is not NULL. */
 THREADS_IMPORT(record) struct record *__mem_record(struct record *);
+/* GIVES_RESULT if the function does, plus TAKES_ARGUMENT for each of its parameters. */
+THREADS_IMPORT(signature) int __mem_signature(void (*)(void));
 /* The parameter is a mutex's type, a barrier's count or a semaphore's value. */
 THREADS_IMPORT(make) int __mem_make(enum kind, void *address, int parameter);
 THREADS_IMPORT(owns) int __mem_owns(int mutex);
@@ -75,6 +85,10 @@ struct record {
 };
 
 struct record *__mem_own_record(void);
+
+/* Calls a routine, a handler, a destructor or an initialiser of the program's. */
+void *__mem_call(void (*function)(void), void *argument);
+#define CALL(function, argument) __mem_call((void (*)(void))(function), argument)
 
 /* How every mutex, condition, rwlock, barrier and semaphore begins. */
 struct object {

@@ -1,5 +1,5 @@
 /** The entry point where there is no file system. */
-import { type ExploreProgramOptions, type ProgramExploration, search } from './explore.ts'
+import { type ExploreProgramOptions, type ProgramExploration, search } from './explore/search.ts'
 import type { ProgramOptions } from './options.ts'
 import { load, type ModuleBytes, type Program } from './program.ts'
 import { browserHost } from './wasi/browser-host.ts'

@@ -1,5 +1,5 @@
 /** The entry point under Node. Everywhere else, the package's export conditions choose browser.ts. */
-import { type ExploreProgramOptions, type ProgramExploration, search } from './explore.ts'
+import { type ExploreProgramOptions, type ProgramExploration, search } from './explore/search.ts'
 import type { ProgramOptions } from './options.ts'
 import { load, type ModuleBytes, type Program } from './program.ts'
 import { nodeHost } from './wasi/node-host.ts'

@@ -79,10 +79,11 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
   if (!Number.isInteger(memory) || memory < 0 || memory > 2 ** 32) {
     refuseOptions(`memory must be a whole number of bytes, up to 4 GiB, not ${String(memory)}`)
   }
-  const chosen = Object.fromEntries(MACHINE_OPTIONS.map((name) => [name, options[name]]))
+  const { swap, scheme, eviction, scheduling, seed } = options
   // C wants blocks aligned to 16. The reference presets place theirs as they are described, whatever C wants.
   const align = preset === 'standard' ? C_ALIGN : undefined
   const isRandom = options.scheduling === 'random' || options.scheduling === schedulingPolicies.random
   const { quantum = isRandom ? undefined : QUANTUM } = options
-  return { ...chosen, quantum, align, preset, memory: Math.min(memory - (memory % PAGE_SIZE), MAX_RAM) }
+  const frameBytes = Math.min(memory - (memory % PAGE_SIZE), MAX_RAM)
+  return { preset, memory: frameBytes, swap, scheme, eviction, scheduling, quantum, seed, align }
 }

@@ -1,11 +1,12 @@
 /** One run of an executable: its machine, its address space, its imports and its instance. */
 import type { RunOptions } from '@mem/threads'
 import { withLongStacks } from './backtraces.ts'
-import { LoadError, ProgramError } from './errors.ts'
-import { type Executable, reasonOf } from './executable.ts'
+import { ProgramError } from './errors.ts'
+import type { Executable } from './executable.ts'
 import { blame } from './failures.ts'
+import { type Callable, link, member, type Provider } from './instance.ts'
 import { createLibc, LIBC, type Libc } from './libc/index.ts'
-import { type Imports, machineOptionsOf, type ProgramOptions, refuseOptions } from './options.ts'
+import { machineOptionsOf, type ProgramOptions, refuseOptions } from './options.ts'
 import { AddressSpace } from './processor/address-space.ts'
 import { Context } from './processor/context.ts'
 import { REGISTER } from './processor/layout.ts'
@@ -14,15 +15,21 @@ import { MAIN_STACK_BYTES, Stacks } from './processor/stacks.ts'
 import { Tlb } from './processor/tlb.ts'
 import { recordPages } from './record/pages.ts'
 import { type TraceSink, TraceWriter } from './record/trace-writer.ts'
-import { PROCESSOR, type ProcessorCalls } from './rewrite/additions.ts'
+import type { ProcessorCalls } from './rewrite/additions.ts'
 import { START } from './rewrite/sections.ts'
 import { THREADS, WASI } from './threads/abi.ts'
 import { Threads } from './threads/index.ts'
 import { repeatableSurroundings } from './threads/surroundings.ts'
+import { type ThreadLocals, threadLocalsOf } from './threads/thread-locals.ts'
 import { VirtualClock } from './threads/virtual-clock.ts'
 import { createWasi, ProcessExit, type Wasi, type WasiHost } from './wasi/index.ts'
 
-type Callable = (...args: unknown[]) => unknown
+/** What makes a process cheaper, for a search that needs thousands. */
+export interface Economies {
+  linker?: typeof link
+  /** Less RAM than `COMMON_BYTES` for what all threads share. */
+  commonBytes?: number
+}
 
 export class Process {
   readonly space: AddressSpace
@@ -46,6 +53,7 @@ export class Process {
     readonly executable: Executable,
     options: ProgramOptions,
     host: WasiHost,
+    { linker = link, commonBytes }: Economies = {},
   ) {
     const { module, ram, fromCc } = executable
     const machineOptions = machineOptionsOf(options)
@@ -56,7 +64,7 @@ export class Process {
       const wanted = options.check ? 'checked' : 'recorded'
       refuseOptions(`only the heap of a program from mem cc can be ${wanted}: this module has its own malloc`)
     }
-    this.space = new AddressSpace(ram, machineOptions)
+    this.space = new AddressSpace(ram, machineOptions, commonBytes)
     try {
       this.linearMemory = new LinearMemory(module, ram, this.space, fromCc)
       this.tlb = new Tlb(ram, this.space, (address, length, mode) =>
@@ -67,10 +75,10 @@ export class Process {
       const virtualClock = repeats?.clock ?? (options.virtualTime ? new VirtualClock(Date.now()) : undefined)
       this.runOptions = { schedule: options.schedule, hooks: options.hooks }
       if (fromCc) {
-        const threadLocals = this.linearMemory.symbol('__tls_base')
+        const threadLocals = threadLocalsOf(module, this.linearMemory)
         const stack =
           this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
-        this.mainContext = new Context(ram, stack, threadLocals)
+        this.mainContext = new Context(ram, stack, threadLocals.address - threadLocals.bias)
         this.mainContext.load()
         const core = { space: this.space, ram, tlb: this.tlb, backtraces: executable.backtraces }
         this.libc = createLibc(core, options.check === true, options.recordHeap && this.trace(options.recordHeap))
@@ -78,8 +86,8 @@ export class Process {
       }
       if (options.recordPages) recordPages(this.tlb, this.trace(options.recordPages))
       const [clock, random] = [options.clock ?? virtualClock, options.random ?? repeats?.random]
-      this.wasi = createWasi(this.tlb.monitoredMemory(), { ...options, clock, random }, host)
-      this.exports = this.instantiate(options)
+      this.wasi = createWasi(this.tlb.monitoredMemory(), Object.assign({}, options, { clock, random }), host)
+      this.exports = this.instantiate(options, linker)
     } catch (error) {
       this.close()
       throw error
@@ -144,13 +152,13 @@ export class Process {
     }
   }
 
-  private createThreads(address: number, clock: VirtualClock | undefined): Threads {
+  private createThreads(threadLocals: ThreadLocals, clock: VirtualClock | undefined): Threads {
     const { executable, space, stacks, linearMemory } = this
     return new Threads(executable, clock, linearMemory.symbol('errno'), {
       ram: executable.ram,
       space,
       stacks,
-      threadLocals: { address, image: linearMemory.segmentAt(address) },
+      threadLocals,
       exported: (name) => this.exports[name] as () => unknown,
     })
   }
@@ -165,35 +173,27 @@ export class Process {
     for (const trace of this.traces) trace.flush()
   }
 
-  private instantiate({ imports = {} }: ProgramOptions): WebAssembly.Exports {
-    const { module, compiled, ram } = this.executable
-    const theirs = typeof imports === 'function' ? imports(this.space.memory) : imports
+  private provider({ imports = {} }: ProgramOptions): Provider {
     const { wasi, libc, threads } = this
-    const ours: Imports = {
-      [WASI]: this.halting(threads ? { ...wasi.imports, ...threads.wasiImports(wasi) } : wasi.imports),
-      [LIBC]: this.halting(libc?.imports ?? {}),
-      [THREADS]: this.halting(threads?.imports ?? {}),
+    const theirs = typeof imports === 'function' ? imports(this.space.memory) : imports
+    const threadsWasi = threads?.wasiImports(wasi)
+    const ours = (from: string, name: string): unknown => {
+      if (from === WASI) return member(threadsWasi, name) ?? member(wasi.imports, name)
+      if (from === THREADS) return threads?.imports.map((family) => member(family, name)).find(Boolean)
+      return from === LIBC ? member(libc?.imports, name) : undefined
     }
-    const resolved: Imports = Object.create(null)
-    const globals: unknown[] = []
-    const missing: string[] = []
-    for (const { module: from, name, kind } of module.imports) {
-      if (kind === 'memory') continue
-      const value = lookUp(theirs, from, name) ?? lookUp(ours, from, name)
-      if (value === undefined) missing.push(`${from}.${name}`)
-      if (kind === 'global') globals.push(value)
-      resolved[from] ??= Object.create(null)
-      resolved[from][name] = value
-    }
-    if (missing.length > 0)
-      throw new LoadError('MISSING_IMPORT', `the module imports ${listOf(missing)}, which no one provides`)
-    resolved[PROCESSOR] = { ...this.halting({ ...this.processorCalls() }), memory: ram.memory }
+    const processor: Record<string, unknown> = { ...this.processorCalls() }
+    if (this.executable.catchesAll) for (const name in processor) processor[name] = this.halting(processor[name])
+    return { find: (from, name) => member(member(theirs, from), name) ?? this.halting(ours(from, name)), processor }
+  }
+
+  private instantiate(options: ProgramOptions, linker: typeof link): WebAssembly.Exports {
+    const provider = this.provider(options)
     try {
-      const { exports } = new WebAssembly.Instance(compiled, resolved as WebAssembly.Imports)
+      const { exports, globals } = linker(this.executable, provider)
       this.linearMemory.load(globals)
       return exports
     } catch (error) {
-      if (error instanceof WebAssembly.LinkError) throw new LoadError('MISSING_IMPORT', reasonOf(error))
       throw blame(error, this.executable.backtraces)
     }
   }
@@ -218,32 +218,17 @@ export class Process {
     }
   }
 
-  /** The same calls, but what they throw gets past every `catch_all` of the program's. */
-  private halting(calls: Record<string, unknown>): Record<string, unknown> {
-    if (!this.executable.catchesAll) return calls
-    const wrap =
-      (call: Callable): Callable =>
-      (...args) => {
-        try {
-          return call(...args)
-        } catch (error) {
-          this.haltedBy = error
-          this.executable.ram.set(REGISTER.halted, 1)
-          throw error
-        }
+  /** The same call, but what it throws gets past every `catch_all` of the program's. */
+  private halting(call: unknown): unknown {
+    if (!this.executable.catchesAll || call === undefined) return call
+    return (...args: unknown[]) => {
+      try {
+        return (call as Callable)(...args)
+      } catch (error) {
+        this.haltedBy = error
+        this.executable.ram.set(REGISTER.halted, 1)
+        throw error
       }
-    return Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, wrap(call as Callable)]))
+    }
   }
-}
-
-/** The names come from the module, so they must not find what every object inherits. */
-function lookUp(imports: Imports, from: string, name: string): unknown {
-  const own = (object: object | undefined, key: string) =>
-    object && !(key in Object.prototype && !Object.hasOwn(object, key)) ? Reflect.get(object, key) : undefined
-  return own(own(imports, from), name)
-}
-
-function listOf(names: string[]): string {
-  const shown = names.slice(0, 8).map((name) => JSON.stringify(name))
-  return shown.join(', ') + (names.length > shown.length ? ` and ${names.length - shown.length} more` : '')
 }

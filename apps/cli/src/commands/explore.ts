@@ -26,7 +26,11 @@ export function registerExplore(program: Command, programArguments: string[]): v
         'faults, misuses the heap or deadlocks. Time is virtual, and its output is hidden.',
     )
   addProgramOptions(command)
-    .option('--runs <number>', `the most schedules to try (default: ${DEFAULT_RUNS}, or a minute's)`, positiveNumber)
+    .option(
+      '--runs <number>',
+      `the most schedules to try (default: ${DEFAULT_RUNS}, or ${DEFAULT_SECONDS} seconds')`,
+      positiveNumber,
+    )
     .addOption(
       new Option('--strategy <name>', 'how to choose them (default: pct)').choices(['pct', 'random', 'exhaustive']),
     )

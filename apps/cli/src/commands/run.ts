@@ -4,7 +4,7 @@ import { examples, namesIn } from '../help.ts'
 import { wholeNumber } from '../input/values.ts'
 import { diagnose, note } from '../output/streams.ts'
 import { filesAndFlags } from '../run/command-line.ts'
-import type { RunOptions } from '../run/job.ts'
+import type { Failure, Outcome, RunOptions } from '../run/job.ts'
 import { moduleOf } from '../run/module.ts'
 import { addProgramOptions } from '../run/options.ts'
 import { checkOutputs, writeOutput } from '../run/output-file.ts'
@@ -56,8 +56,15 @@ async function run(command: Command, options: Options, programArguments: string[
   const { status, failure, run } = outcome
   process.exitCode = status
   if (failure) diagnose(describeFailedRun(failure))
+  if (failure && run && mayHaveOutlived(failure, run))
+    note('hint', `on ${run.geometry.preset}, a thread's blocks go back when it ends. One from shalloc outlives it`)
   if (failure?.code === 'HEAP_MISUSE' && !options.check)
     note('hint', 'run it with --check, which says where the block was allocated and freed, or overrun')
   if (run && options.stats) diagnose(describeStats(run))
   if (run && options.report) writeOutput(options.report, `${JSON.stringify(reportOf(outcome, run), null, 2)}\n`)
+}
+
+/** Whether the program may have used a block of a thread that has ended, such as its result. */
+function mayHaveOutlived({ message }: Failure, { geometry, stats }: NonNullable<Outcome['run']>): boolean {
+  return geometry.privateHeaps && stats.switches > 1 && /is not (mapped|the start of a live block)$/.test(message)
 }

@@ -14,7 +14,7 @@ export type SearchOutcome = { exploration: ProgramExploration; outOfTime: boolea
 
 export const DEFAULT_RUNS = 2000
 /** A search whose number of runs was not chosen ends after this long. */
-export const DEFAULT_SECONDS = 60
+export const DEFAULT_SECONDS = 20
 const PROGRESS_MS = 50
 
 export async function searchJob(

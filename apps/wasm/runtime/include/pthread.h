@@ -71,10 +71,15 @@ pthread_t pthread_self(void);
 int pthread_equal(pthread_t, pthread_t);
 int pthread_yield(void);
 
+/* A program that calls these fails to link. */
+int pthread_atfork(void (*)(void), void (*)(void), void (*)(void));
+int pthread_getcpuclockid(pthread_t, clockid_t *);
+
 int pthread_getschedparam(pthread_t, int *, struct sched_param *);
 int pthread_setschedparam(pthread_t, int, const struct sched_param *);
 int pthread_setschedprio(pthread_t, int);
 
+int pthread_getattr_np(pthread_t, pthread_attr_t *);
 int pthread_attr_init(pthread_attr_t *);
 int pthread_attr_destroy(pthread_attr_t *);
 int pthread_attr_getdetachstate(const pthread_attr_t *, int *);

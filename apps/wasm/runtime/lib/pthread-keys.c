@@ -54,7 +54,7 @@ void __mem_destroy_specifics(struct record *record) {
       void *value = keys[key].destructor ? pthread_getspecific(key) : NULL;
       if (!value) continue;
       record->specifics[key].value = NULL;
-      keys[key].destructor(value);
+      CALL(keys[key].destructor, value);
       called = 1;
     }
   }

@@ -6,6 +6,7 @@ DEFINE_ATTRIBUTES(rwlockattr)
 
 int pthread_rwlock_init(pthread_rwlock_t *lock, const pthread_rwlockattr_t *attributes) {
   *OBJECT(lock) = (struct object){0};
+  handle_of(OBJECT(lock), RWLOCK);
   return 0;
 }
 
@@ -34,4 +35,6 @@ int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *de
   return acquire(lock, WRITE, __mem_timeout_until(CLOCK_REALTIME, deadline));
 }
 
-int pthread_rwlock_unlock(pthread_rwlock_t *lock) { return __mem_rw_unlock(handle_of(OBJECT(lock), RWLOCK)); }
+int pthread_rwlock_unlock(pthread_rwlock_t *lock) {
+  return OBJECT(lock)->home == OBJECT(lock) ? __mem_rw_unlock(OBJECT(lock)->handle) : EINVAL;
+}

@@ -3,9 +3,6 @@
 
 #include "../threads.h"
 
-/* Added to a size that the program chooses, since the C library's frames are not of the sizes that it counted on. */
-#define STACK_MARGIN 65536
-
 /* Linked only into a program that has keys. */
 __attribute__((weak)) void __mem_destroy_specifics(struct record *);
 
@@ -20,7 +17,7 @@ struct record *__mem_own_record(void) {
 __attribute__((export_name("__mem_thread_start"))) void __mem_thread_start(void *(*routine)(void *), void *argument) {
   struct record record = {0};
   __mem_record(&record);
-  pthread_exit(routine(argument));
+  pthread_exit(CALL(routine, argument));
 }
 
 __attribute__((export_name("__mem_thread_cancelled"))) void __mem_thread_cancelled(void) {
@@ -34,7 +31,6 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *given, void *(*routi
     attributes.priority = __mem_get_priority(__mem_self());
   }
   struct creation creation = {thread, routine, argument, attributes.stack, attributes.stack_bytes};
-  if (creation.stack_bytes && !creation.stack) creation.stack_bytes += STACK_MARGIN;
   /* The new thread may end before the call returns. */
   living++;
   int error = __mem_create(&creation, attributes.detached, attributes.policy, attributes.priority);
@@ -59,6 +55,20 @@ int pthread_tryjoin_np(pthread_t thread, void **result) { return __mem_join(thre
 int pthread_timedjoin_np(pthread_t thread, void **result, const struct timespec *deadline) {
   double timeout = __mem_timeout_until(CLOCK_REALTIME, deadline);
   return timeout == BAD_DEADLINE ? EINVAL : __mem_join(thread, result, timeout);
+}
+
+int pthread_getattr_np(pthread_t thread, pthread_attr_t *attributes) {
+  struct description it;
+  int error = __mem_describe(thread, &it);
+  if (error) return error;
+  *(struct thread_attributes *)attributes = (struct thread_attributes){
+      .stack = it.stack,
+      .stack_bytes = it.stack_bytes,
+      .detached = it.detached,
+      .policy = __mem_get_policy(thread),
+      .priority = __mem_get_priority(thread),
+  };
+  return 0;
 }
 
 int pthread_detach(pthread_t thread) { return __mem_detach(thread); }
@@ -92,5 +102,5 @@ void __mem_cleanup_push(struct __mem_cleanup *cleanup, void (*handler)(void *), 
 
 void __mem_cleanup_pop(struct __mem_cleanup *cleanup, int execute) {
   __mem_own_record()->cleanups = cleanup->__next;
-  if (execute) cleanup->__handler(cleanup->__argument);
+  if (execute) CALL(cleanup->__handler, cleanup->__argument);
 }

@@ -28,6 +28,7 @@ export function targetFlags({ toolchain, runtime }: Build): string[] {
     ...(toolchain.version >= SETJMP_SINCE ? ['-mexception-handling', '-mllvm', '-wasm-enable-sjlj'] : []),
     // Without these, an atomic operation becomes a load and a store, and all threads share a `_Thread_local`.
     ...['-matomics', '-mbulk-memory'],
+    '-ftls-model=local-exec', // Clang 14 knows no other.
     '-nostdlibinc',
     ...['-isystem', `${runtime}/include`, '-idirafter', toolchain.headers],
     ...EMULATED.map((name) => `-D_WASI_EMULATED_${name.toUpperCase().replace('-', '_')}`),

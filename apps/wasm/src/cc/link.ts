@@ -41,6 +41,7 @@ export function link(own: Input[], runtime: Input[], flags: Flags, build: Build)
     ...LAYOUT,
     ...PER_THREAD,
     '--wrap=sysconf',
+    '--wrap=__secs_to_zone',
     ...(toolchain.version >= STACK_FIRST_SINCE ? ['--no-stack-first'] : []),
     ...(flags.reactor ? ['--entry=_initialize'] : []),
   ]

@@ -24,6 +24,8 @@ const PRESET_BASE = 2 ** 30
 const PRESET_START = PRESET_BASE - 65536
 const PRESET_BYTES = 2 ** 31
 const BYTES_MOVED = 65536
+const ACCESSORS = Object.getOwnPropertyNames(DataView.prototype).filter((name) => /^[gs]et/.test(name))
+const METHODS = [...ACCESSORS, 'read', 'write', 'fill']
 
 export class AddressSpace {
   /** The machine that the options describe. */
@@ -34,13 +36,13 @@ export class AddressSpace {
   readonly memory: Memory
   private readonly commonRam: number
 
-  constructor(ram: Ram, options: MachineOptions & { memory: number }) {
+  constructor(ram: Ram, options: MachineOptions & { memory: number }, commonBytes = COMMON_BYTES) {
     const bytesAt = (start: number, length: number) => ram.bytes.subarray(start, start + length)
     const split = options.preset !== 'posix'
     this.commonRam = split ? RAM + options.memory : RAM
-    this.machine = createMachine({ ...options, memory: bytesAt(RAM, options.memory) })
+    this.machine = createMachine(Object.assign({}, options, { memory: bytesAt(RAM, options.memory) }))
     this.common = split
-      ? createMachine({ preset: 'posix', memory: bytesAt(this.commonRam, COMMON_BYTES) })
+      ? createMachine({ preset: 'posix', memory: bytesAt(this.commonRam, commonBytes) })
       : this.machine
     this.memory = split ? this.joinedMemory() : this.machine.memory
     this.common.mmu.onInvalidate((page) => ram.invalidate(page))
@@ -107,13 +109,11 @@ export class AddressSpace {
         }
       }
     }
-    const accessors = Object.getOwnPropertyNames(DataView.prototype).filter((name) => name in this.common.memory)
-    const names = [...accessors.filter((name) => /^[gs]et/.test(name)), 'read', 'write', 'fill']
     const memory = {
-      ...Object.fromEntries(names.map((name) => [name, route(name)])),
       byteLength: 2 ** 32,
       copy: (target: number, source: number, length: number) => copyThrough(memory, target, source, length),
     } as Memory
+    for (const name of METHODS) if (name in this.common.memory) Reflect.set(memory, name, route(name))
     return memory
   }
 }

@@ -15,7 +15,7 @@ export class Context {
 
   constructor(
     private readonly ram: Ram,
-    private readonly stack: Stack,
+    readonly stack: Stack,
     /** The base of the thread's `_Thread_local` variables. */
     private readonly threadLocals: number,
   ) {

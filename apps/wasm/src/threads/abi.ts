@@ -6,7 +6,7 @@ export const THREADS = 'mem_threads'
 export const WASI = 'wasi_snapshot_preview1'
 
 /** The imports of `THREADS` that always return at once. */
-const IMMEDIATE = ['self', 'record', 'get_policy', 'get_priority', 'make', 'destroy', 'owns']
+const IMMEDIATE = ['self', 'record', 'get_policy', 'get_priority', 'make', 'destroy', 'owns', 'signature', 'describe']
 
 export function canSuspend({ module, name }: { module: string; name: string }): boolean {
   return module === THREADS

@@ -1,6 +1,6 @@
 import type { Thread } from '@mem/threads'
 import type { Context } from '../processor/context.ts'
-import type { Request } from './requests.ts'
+import type { Pause, Request } from './requests.ts'
 
 /** A thread of @mem/threads that runs C. */
 export class CThread {
@@ -11,8 +11,10 @@ export class CThread {
   record = 0
   /** Such as `SCHED_FIFO`, which it is only told back: the run has one policy for all. */
   policy = 0
+  /** The size that it is told its stack has, which leaves out any margin. */
+  stackBytes = 0
   /** What the call in which it is suspended asks for. With none, that call ends the `serve` that is running it. */
-  request: Request | undefined = undefined
+  request: Request | Pause | undefined = undefined
   /** What that call will return, and whether it is a cancellation point. */
   result = 0
   atPoint = false

@@ -2,7 +2,7 @@
  * Runs C threads as threads of @mem/threads. Each is a loop: run its code until that unwinds with a request, carry
  * the request out with `yield*`, and go back into the code with the result.
  */
-import { checkpoint, halt, type Operation, setCancellable, type Thread, type Whereabouts } from '@mem/threads'
+import { checkpoint, halt, type Operation, setCancellable, type Thread, type Whereabouts, yieldNow } from '@mem/threads'
 import { type CallSite, ProgramError, placeOf } from '../errors.ts'
 import type { Executable } from '../executable.ts'
 import { blame } from '../failures.ts'
@@ -11,10 +11,12 @@ import { PREEMPTION, REGISTER } from '../processor/layout.ts'
 import type { Ram } from '../processor/ram.ts'
 import { ProcessExit } from '../wasi/index.ts'
 import type { CThread } from './c-thread.ts'
-import type { Call, Request } from './requests.ts'
+import type { Call, Pause, Request } from './requests.ts'
 
 /** The rounds of loops that count as one step of the scheduler. */
 const BUDGET = 20_000
+/** In a search, where the other steps are single accesses, and their number bounds the time of a run. */
+const EXPLORING_BUDGET = 500
 /** A thread that is deep in calls gets more, or unwinding them would be all that it did. */
 const BUDGET_PER_SAVED_WORD = 16
 const UNLIMITED = 2 ** 31 - 1
@@ -62,7 +64,9 @@ export class Dispatcher {
       if (request === undefined) return
       thread.request = undefined
       setCancellable(thread.cancellable)
-      thread.result = yield* request
+      if (request === 'step') yield* checkpoint()
+      else if (request === 'yield') yield* yieldNow()
+      else thread.result = yield* request
     }
   }
 
@@ -98,7 +102,7 @@ export class Dispatcher {
       const outcome = call(a, b, c, d)
       if (typeof outcome !== 'number') return this.suspend(outcome)
       thread.atPoint = false
-      return this.prioritized || thread.cancelsNow ? this.suspend(step(outcome)) : outcome
+      return this.prioritized || thread.cancelsNow ? this.pause('step', outcome) : outcome
     }
   }
 
@@ -111,12 +115,20 @@ export class Dispatcher {
     }
   }
 
+  /** The import `sched_yield`. */
+  giveWay(): number {
+    if (this.ram.get(REGISTER.switching) !== 0) return this.resume()
+    this.current.atPoint = false
+    this.current.operation = ''
+    return this.pause('yield', 0)
+  }
+
   preempt(reason: number): void {
     if (this.ram.get(REGISTER.switching) !== 0) this.resume()
     else {
       this.current.atPoint = false
       this.current.operation = OPERATIONS[reason as keyof typeof OPERATIONS]
-      this.suspend(step(0))
+      this.pause('step', 0)
     }
   }
 
@@ -124,7 +136,7 @@ export class Dispatcher {
   startTurn(): void {
     const { ram, exploring, current } = this
     const alone = this.threads.size === 1
-    const budget = BUDGET + BUDGET_PER_SAVED_WORD * current.context.savedWords
+    const budget = (exploring ? EXPLORING_BUDGET : BUDGET) + BUDGET_PER_SAVED_WORD * current.context.savedWords
     ram.set(REGISTER.budget, alone && !exploring ? UNLIMITED : Math.min(budget, UNLIMITED))
     ram.set(REGISTER.stepping, exploring && !alone ? 1 : 0)
   }
@@ -177,7 +189,12 @@ export class Dispatcher {
     this.current = thread
   }
 
-  private suspend(request: Request | undefined): number {
+  private pause(kind: Pause, result: number): number {
+    this.current.result = result
+    return this.suspend(kind)
+  }
+
+  private suspend(request: Request | Pause | undefined): number {
     this.current.request = request
     this.ram.set(REGISTER.switching, 1)
     return 0
@@ -197,12 +214,7 @@ export class Dispatcher {
     thread.atPoint = false
     if (!thread.cancelsNow) return outcome
     setCancellable(true)
-    return yield* step(outcome)
+    yield* checkpoint()
+    return outcome
   }
-}
-
-/** Lets the scheduler preempt or cancel the thread, and then gives `result`. */
-function* step(result: number): Request {
-  yield* checkpoint()
-  return result
 }

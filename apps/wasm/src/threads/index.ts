@@ -1,5 +1,6 @@
 /** The host's side of pthreads: the imports of the module `mem_threads`, and the run of a program that has them. */
 import { DeadlockError, now, type RunOptions, sleep, yieldNow } from '@mem/threads'
+import type { Module } from '../binary/module.ts'
 import { ProgramError } from '../errors.ts'
 import type { Executable } from '../executable.ts'
 import type { Context } from '../processor/context.ts'
@@ -15,12 +16,12 @@ import type { VirtualClock } from './virtual-clock.ts'
 
 /** How quickly virtual time passes while threads are busy, by what a step is. */
 const BUDGETS_PER_MS = 10
-const ACCESSES_PER_MS = 1000
+const ACCESSES_PER_MS = 10_000
 
 export class Threads {
   readonly dispatcher: Dispatcher
-  /** Of the module `mem_threads`. */
-  readonly imports: Record<string, unknown>
+  /** Of the module `mem_threads`, by family. */
+  readonly imports: Record<string, unknown>[]
   private readonly lifecycle: Lifecycle
 
   constructor(
@@ -33,7 +34,11 @@ export class Threads {
     this.dispatcher = new Dispatcher(executable, host.space, errnoAddress, executable.preemptsAtAccesses)
     this.lifecycle = new Lifecycle(this.dispatcher, host)
     const handles = new Handles(host.space, (address) => executable.variables.nameAt(address))
-    this.imports = { ...this.lifecycle.imports(), ...synchronisationImports(this.dispatcher, handles) }
+    this.imports = [
+      this.lifecycle.imports(),
+      synchronisationImports(this.dispatcher, handles),
+      { signature: (pointer: number) => signatureOf(executable.module, pointer) },
+    ]
   }
 
   /** The calls of WASI that work otherwise with threads. Every sleep of the C library is a `poll_oneoff`. */
@@ -55,7 +60,7 @@ export class Threads {
         (a, b, c, d) => sleepThrough(wasi.poll(a >>> 0, b >>> 0, c >>> 0, d >>> 0)),
         POINT,
       ),
-      sched_yield: dispatcher.blocking(giveWay),
+      sched_yield: () => dispatcher.giveWay(),
       fd_read: asPoint('fd_read'),
       fd_write: asPoint('fd_write'),
     }
@@ -68,10 +73,10 @@ export class Threads {
     if (clock) clock.scheduled = now
     try {
       this.host.space.machine.run(() => this.lifecycle.main(mainContext), {
-        ...options,
         time: clock ? { stepsPerMs } : 'real',
         cleanup: false,
         locate: (thread) => dispatcher.locate(thread),
+        ...options,
       })
     } catch (error) {
       if (error instanceof DeadlockError) throw new ProgramError('DEADLOCK', error.message)
@@ -79,6 +84,14 @@ export class Threads {
     }
     if (dispatcher.ending) throw dispatcher.ending.error
   }
+}
+
+/** As runtime/threads.h gives it, or -1 for no function. The linker fills the table in order, from 1. */
+function signatureOf(module: Module, pointer: number): number {
+  const reference = module.references[pointer - 1]
+  if (reference === undefined) return -1
+  const { params, results } = module.typeOf(reference.index)
+  return 2 * params.length + results.length
 }
 
 function* sleepThrough(pauses: Iterable<number>): Request {
@@ -94,9 +107,4 @@ function* sleepThrough(pauses: Iterable<number>): Request {
     if (error instanceof Errno) return error.number
     throw error
   }
-}
-
-function* giveWay(): Request {
-  yield* yieldNow()
-  return 0
 }

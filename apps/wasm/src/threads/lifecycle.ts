@@ -11,14 +11,14 @@ import { EAGAIN, EBUSY, EDEADLK, EINVAL, END_CANCELLED, ESRCH, ETIMEDOUT, NO_WAI
 import { CThread } from './c-thread.ts'
 import { type Dispatcher, POINT, VISIBLE } from './dispatcher.ts'
 import { type Request, waitFor } from './requests.ts'
+import type { ThreadLocals } from './thread-locals.ts'
 
 /** What threads need of their process. */
 export interface ThreadHost {
   readonly ram: Ram
   readonly space: AddressSpace
   readonly stacks: Stacks
-  /** Main's `_Thread_local` variables, and what they held at the start. */
-  readonly threadLocals: { readonly address: number; readonly image: Uint8Array }
+  readonly threadLocals: ThreadLocals
   exported(name: string): (...args: number[]) => unknown
 }
 
@@ -35,6 +35,8 @@ const DEFAULT_STACKS = [
   { below: 256, bytes: 2 ** 20 },
   { below: Number.POSITIVE_INFINITY, bytes: 2 ** 17 },
 ]
+/** Added to a size that the program chooses, since the C library's frames are not of the sizes that it counted on. */
+const STACK_MARGIN = 65536
 const STACK_ALIGN = 16
 /** The bits of `set_cancel`'s argument. */
 const [CANCEL_TYPE, CANCEL_VALUE] = [2, 1]
@@ -72,6 +74,7 @@ export class Lifecycle {
       set_cancel: dispatcher.blocking((flags) => setCancel(dispatcher.current, flags)),
       get_policy: (id: number) => this.known.get(id)?.thread.policy ?? -1,
       get_priority: (id: number) => this.known.get(id)?.thread.thread.basePriority ?? -1,
+      describe: (id: number, into: number) => this.withThread(id, (known) => this.describe(known, into >>> 0)),
       set_priority: dispatcher.blocking((id, policy, priority) =>
         this.withThread(id, ({ thread }) => {
           thread.policy = policy
@@ -90,12 +93,13 @@ export class Lifecycle {
     const [idAddress, routine, argument, ownStack, stackBytes] = [0, 4, 8, 12, 16].map((offset) =>
       memory.getUint32((request >>> 0) + offset, true),
     )
-    const { address, image } = host.threadLocals
+    const { address, image, bias } = host.threadLocals
     // The variables are aligned as main's are, whatever they need.
     const align = Math.max(STACK_ALIGN, Math.min(address & -address, PAGE_SIZE))
     const localBytes = Math.ceil(image.length / align) * align
     const byDefault = DEFAULT_STACKS.find(({ below }) => dispatcher.threads.size < below)?.bytes as number
-    const mapped = host.stacks.allocate(Math.max(1, localBytes + (ownStack ? 0 : stackBytes || byDefault)))
+    const wanted = stackBytes ? stackBytes + STACK_MARGIN : byDefault
+    const mapped = host.stacks.allocate(Math.max(1, localBytes + (ownStack ? 0 : wanted)))
     if (mapped === undefined) return EAGAIN
     const locals = mapped.top - localBytes
     if (image.length > 0) memory.write(locals, image)
@@ -103,8 +107,9 @@ export class Lifecycle {
     const stack = { bottom: ownStack || mapped.bottom, top: top - (top % STACK_ALIGN) }
 
     const start = host.exported(START_THREAD)
-    const thread = new CThread(new Context(host.ram, stack, locals), () => start(routine, argument))
+    const thread = new CThread(new Context(host.ram, stack, locals - bias), () => start(routine, argument))
     thread.policy = policy
+    thread.stackBytes = stackBytes || byDefault
     try {
       const spawned = priority === 0 ? spawn(this.body, thread, mapped) : spawn({ priority }, this.body, thread, mapped)
       this.admit(thread, spawned, detached ? 'detached' : 'joinable')
@@ -196,6 +201,15 @@ export class Lifecycle {
     if (known.disposition !== 'joinable') return EINVAL
     known.disposition = 'detached'
     if (known.thread.thread.state === 'finished') this.known.delete(id)
+    return 0
+  }
+
+  /** Stores three words: the bottom of a thread's stack, its size, and whether the thread is detached. */
+  private describe({ thread, disposition }: Known, into: number): number {
+    const { bottom, top } = thread.context.stack
+    const bytes = thread.stackBytes || top - bottom
+    const words = [Math.max(bottom, top - bytes), bytes, Number(disposition === 'detached')]
+    for (const [at, word] of words.entries()) this.host.space.memory.setUint32(into + 4 * at, word, true)
     return 0
   }
 

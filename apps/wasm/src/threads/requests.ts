@@ -5,6 +5,9 @@ import { FOREVER } from './abi.ts'
 
 export type Request = Operation<number>
 
+/** The commonest requests, which are words so that they allocate nothing. At a step a thread may be preempted or cancelled. */
+export type Pause = 'step' | 'yield'
+
 /** It takes up to four numbers. They are signed, as the engine passes them. */
 export type Call = (a: number, b: number, c: number, d: number) => number | Request
 

@@ -3,7 +3,11 @@ export class ProcessExit extends Error {
   override readonly name = 'ProcessExit'
 
   constructor(readonly status: number) {
+    // To trace the stack would take longer than a short program runs.
+    const limit = Error.stackTraceLimit
+    Reflect.set(Error, 'stackTraceLimit', 0)
     super(`The program exited with status ${status}`)
+    Reflect.set(Error, 'stackTraceLimit', limit)
   }
 }
 

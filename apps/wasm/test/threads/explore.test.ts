@@ -13,6 +13,11 @@ const BUGS = [
   ['null', 'fault', 139],
 ]
 
+const CORRECT = [
+  ...['spinlock', 'peterson', 'back_off', 'spin_on_sleeper', 'sleep_through_work'],
+  ...['timed_wait', 'phases', 'bounded_buffer', 'cancel'],
+]
+
 describe.skipIf(!toolchain)('exploreProgram', () => {
   test.each(BUGS)('finds %s, names its line, and the schedule replays it', async (name, kind, status) => {
     const bytes = await compileFile('bugs.c')
@@ -27,6 +32,61 @@ describe.skipIf(!toolchain)('exploreProgram', () => {
   test.each([...BUGS.map(([name]) => name), 'polling'])('does not blame %s once it is fixed', async (name) => {
     const result = exploreProgram(await compileFile('bugs.c'), { args: ['bugs', name, 'fixed'], runs: 150 })
     expect(result).toEqual({ failure: undefined, runs: 150, inconclusive: 0 })
+  })
+
+  test.each(CORRECT)('does not blame %s', async (name) => {
+    const runs = name === 'sleep_through_work' ? 3 : 60
+    const result = exploreProgram(await compileFile('correct.c'), { args: ['correct', name], runs })
+    expect(result).toEqual({ failure: undefined, runs, inconclusive: 0 })
+  })
+
+  test.each([
+    ['static int n', '&n'],
+    ['int n = 0', '&n'],
+    ['', 'calloc(1, sizeof(int))'],
+  ])('tells briefly of an update lost in a long loop: %s %s', async (variable, address) => {
+    const bytes = await compileText(`#include <pthread.h>
+      #include <stdlib.h>
+      void *add(void *n) { for (int i = 0; i < 6000; i++)
+        ++*(int *)n;
+        return 0; }
+      int main(void) { ${variable}; int *p = ${address}; pthread_t t[2];
+        for (int i = 0; i < 2; i++) pthread_create(t + i, 0, add, p);
+        for (int i = 0; i < 2; i++) pthread_join(t[i], 0);
+        return *p != 12000; }`)
+    const { interleaving, schedule } = exploreProgram(bytes).failure
+    expect(interleaving).toContainEqual(
+      expect.objectContaining({ operation: 'a write', outcome: 'preempted', location: 'prog.c:4' }),
+    )
+    expect(interleaving.length).toBeLessThan(20)
+    expect(schedule.length).toBeLessThan(100)
+    expect(outcomeOf(bytes, { schedule }).status).toBe(1)
+  })
+
+  test('finds the deadlock of philosophers who never stop', async () => {
+    const bytes = await compileText(`#include <pthread.h>
+      pthread_mutex_t forks[5];
+      void *dine(void *seat) { for (pthread_mutex_t *left = forks + (int)seat, *right = forks + ((int)seat + 1) % 5;;) {
+        pthread_mutex_lock(left); pthread_mutex_lock(right); pthread_mutex_unlock(right); pthread_mutex_unlock(left); } }
+      int main(void) { pthread_t t; for (int i = 0; i < 5; i++) pthread_create(&t, 0, dine, (void *)i); pthread_exit(0); }`)
+    expect(exploreProgram(bytes).failure.kind).toBe('deadlock')
+  })
+
+  test('starts each run afresh, on any preset, however much memory the last one used', async () => {
+    const bytes = await compileText(`#include <pthread.h>
+      #include <stdlib.h>
+      char pages[300][4096]; int done;
+      void *finish(void *_) { done = 1; return 0; }
+      int main(void) { pthread_t t; int *block = calloc(1, 4), stale = done + (*block)++;
+        pthread_create(&t, 0, finish, 0);
+        int count = done ? 300 : 1;
+        pthread_join(t, 0);
+        for (int i = 0; i < count; i++) stale += pages[i][0]++;
+        for (int i = 0; i < count; i++) stale += pages[i][0] != 1;
+        return stale; }`)
+    for (const preset of ['posix', 'standard', 'paged', 'compact']) {
+      for (const seed of [0, 1]) expect(exploreProgram(bytes, { preset, seed, runs: 20 }).failure).toBeUndefined()
+    }
   })
 
   test.each([['-O0'], ['-O2']])('finds a lost update at %s too', async (flag) => {

@@ -96,12 +96,12 @@ export function explore(program: ThreadBody<unknown, [ExploreMachine]>, options:
       // Its threads may be spinning until a sleeper wakes, so the search begins again with time hurried on.
       hurry = timeouts ? 'all' : 'sleeps'
       pickers = strategies[strategy](search)
-      continue
+    } else {
+      runs++
+      if (cutShort && tooLong === 'inconclusive') inconclusive++
+      else if (failure !== undefined)
+        return { failure: report(failure, attempt, maxSteps), runs, inconclusive, complete: false }
     }
-    runs++
-    if (cutShort && tooLong === 'inconclusive') inconclusive++
-    else if (failure !== undefined)
-      return { failure: report(failure, attempt, maxSteps), runs, inconclusive, complete: false }
     if (onProgress?.({ runs, inconclusive }) === false)
       return { failure: undefined, runs, inconclusive, complete: false }
   }
@@ -179,7 +179,12 @@ function report(failure: Failure, attempt: Attempt, maxSteps: number): Explorati
   const replay = (picker: Picker, limit: number, recorder?: Recorder): ReturnType<Attempt> =>
     attempt({ picker, maxSteps: limit, timers: true, recorder })
   const { error, departures } = shrink(failure, replay, maxSteps)
-  const recorder = new Recorder()
-  const interleaving = recorder.entries(replay(follow(departures), maxSteps, recorder).failure?.error)
+  function record(wanted?: Set<number>): InterleavingEntry[] {
+    const recorder = new Recorder(wanted)
+    const thrown = replay(follow(departures), maxSteps, recorder).failure?.error
+    const unlocated = recorder.unlocated(thrown)
+    return wanted === undefined && unlocated.size > 0 ? record(unlocated) : recorder.entries(thrown)
+  }
+  const interleaving = record()
   return { error, schedule: format(departures), interleaving, explanation: explain(interleaving) }
 }

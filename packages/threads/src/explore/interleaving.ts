@@ -21,6 +21,8 @@ export interface InterleavingEntry {
 interface Made extends Whereabouts {
   readonly stack?: Error
   readonly outer?: Error
+  /** Its number in the run, if `locate` has not been asked about it. */
+  readonly unlocated?: number
 }
 
 interface Event {
@@ -32,8 +34,12 @@ interface Event {
 
 /** A stretch of one thread keeps its first events and its last, and so does the whole. */
 const STRETCH = { head: 2, tail: 3 }
+/** The operations that a `locate` tells of are finer, such as single accesses to memory. */
+const LOCATED_STRETCH = { head: 4, tail: 4 }
 const WHOLE = { head: 10, tail: 30 }
 const MOST_PRELUDES = 1000
+/** `locate` may be slow, so in a longer run it is asked on a second replay, about the operations that are shown. */
+const LOCATED_AT_ONCE = 500
 
 /** The calls from `captureStack` down to the user's: `noteOperation`, `trace`, `prepare`, and the operation's own. */
 const USER_DEPTH = 5
@@ -46,11 +52,21 @@ export class Recorder {
   /** The operation that has been made in this turn. */
   private made: Made | undefined = undefined
   private stretch = 0
+  private operations = 0
   /** The events up to the first time that each error ended a thread. */
   private readonly preludes = new Map<unknown, Event[]>()
 
+  /** `wanted` is the `unlocated` of an earlier replay. */
+  constructor(private readonly wanted?: ReadonlySet<number>) {}
+
   noteOperation(task: Task, operation: string): void {
-    const located = task.scheduler.locate?.(task)
+    const number = this.operations++
+    const { locate } = task.scheduler
+    if (locate !== undefined && number >= LOCATED_AT_ONCE && !this.wanted?.has(number)) {
+      this.made = { operation, unlocated: number }
+      return
+    }
+    const located = locate?.(task)
     if (located !== undefined) this.made = { operation: located.operation ?? operation, location: located.location }
     else this.made = { operation, stack: captureStack(), outer: this.made?.outer ?? this.made?.stack }
   }
@@ -89,13 +105,22 @@ export class Recorder {
 
   /** What led to `error`. */
   entries(error: unknown): InterleavingEntry[] {
-    return (this.preludes.get(error) ?? this.events).map(({ task, made, outcome, skipped }) => ({
+    const events = this.preludes.get(error) ?? this.events
+    const entries = events.map(({ task, made, outcome, skipped }) => ({
       thread: task.name,
       operation: made.operation as string,
       location: locationOf(made),
       outcome,
       skipped,
     }))
+    return events.some(({ task }) => isLocated(task))
+      ? withoutRepeats(entries, this.operations > LOCATED_AT_ONCE)
+      : entries
+  }
+
+  /** The numbers of the operations that `entries` lacks the places of. */
+  unlocated(error: unknown): Set<number> {
+    return new Set((this.preludes.get(error) ?? this.events).flatMap(({ made }) => made.unlocated ?? []))
   }
 
   private keepPrelude(error: unknown): void {
@@ -108,7 +133,8 @@ export class Recorder {
     const { events } = this
     this.stretch = events.at(-1)?.task === task ? this.stretch + 1 : 1
     events.push({ task, made, outcome, skipped: 0 })
-    if (this.stretch > STRETCH.head + STRETCH.tail) this.skip(events.length - 1 - STRETCH.tail)
+    const { head, tail } = isLocated(task) ? LOCATED_STRETCH : STRETCH
+    if (this.stretch > head + tail && events.length > tail + 1) this.skip(events.length - 1 - tail)
     else if (events.length > WHOLE.head + WHOLE.tail) this.skip(this.leastTelling())
   }
 
@@ -130,6 +156,31 @@ export class Recorder {
   }
 }
 
+function isLocated(task: Task): boolean {
+  return task.scheduler.locate !== undefined
+}
+
+/** Says a thing once where a thread does it twice in a row. A `long` run shows each thing for two threads at most. */
+function withoutRepeats(entries: InterleavingEntry[], long: boolean): InterleavingEntry[] {
+  const kept: InterleavingEntry[] = []
+  let skipped = 0
+  for (const [index, entry] of entries.entries()) {
+    const { thread, operation, location, outcome } = entry
+    const alike = kept.filter((it) => it.operation === operation && it.location === location && it.outcome === outcome)
+    const isNews = outcome === 'blocked' || index >= entries.length - 2
+    const isStale = long && !isNews && (alike.length >= 2 || alike[0]?.thread === thread)
+    const isRepeat = alike.length > 0 && alike.at(-1) === kept.at(-1) && alike.at(-1)?.thread === thread
+    skipped += entry.skipped
+    if (isRepeat && skipped === 0) continue
+    if (isStale) skipped++
+    else {
+      kept.push({ ...entry, skipped })
+      skipped = 0
+    }
+  }
+  return kept
+}
+
 function hasTimedOut({ resumption }: Task): boolean {
   return (
     resumption instanceof Rejection && resumption.error instanceof ThreadError && resumption.error.code === 'ETIMEDOUT'
@@ -140,7 +191,11 @@ function hasTimedOut({ resumption }: Task): boolean {
 function endOf(task: Task, made: Made | undefined): Made {
   if (!task.failed) return { operation: 'end' }
   if (task.scheduler.locate !== undefined)
-    return { operation: 'end', location: made?.location ?? task.scheduler.locate(task)?.location }
+    return {
+      operation: 'end',
+      location: made?.location ?? task.scheduler.locate(task)?.location,
+      unlocated: made?.unlocated,
+    }
   return { operation: 'end', outer: task.value instanceof Error ? task.value : undefined }
 }
 

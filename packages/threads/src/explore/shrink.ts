@@ -35,6 +35,8 @@ export function shrink(failure: Failure, attempt: Attempt, maxSteps: number): Fa
     return ++attempts < MOST_ATTEMPTS && turns < MOST_TURNS
   }
 
+  // A long run often fails with no departure at all.
+  if (failure.departures.length > 1) consider(followLoosely([]))
   const others = failure.departures.filter(({ kind }) => kind !== 'thread')
   for (const delay of failure.delays.toSorted((one, other) => other.length - one.length).slice(0, DELAYS_TRIED)) {
     if (best.departures.length <= 1 || turns > MOST_TURNS / 2) break

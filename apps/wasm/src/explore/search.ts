@@ -1,12 +1,13 @@
 /** Searches the schedules of a C program for one under which it fails. */
 import { type ExploreOptions, explore, type InterleavingEntry, type RunOptions, ThreadError } from '@mem/threads'
-import { withLongStacks } from './backtraces.ts'
-import { ProgramError, type ProgramErrorCode } from './errors.ts'
-import { type ProgramOptions, refuseOptions } from './options.ts'
-import { Process } from './process.ts'
-import { compileProgram, type ModuleBytes } from './program.ts'
-import type { WasiHost } from './wasi/index.ts'
-import { inputStream } from './wasi/streams.ts'
+import { withLongStacks } from '../backtraces.ts'
+import { ProgramError, type ProgramErrorCode } from '../errors.ts'
+import { type ProgramOptions, refuseOptions } from '../options.ts'
+import { compileProgram, type ModuleBytes } from '../program.ts'
+import type { WasiHost } from '../wasi/index.ts'
+import { inputStream } from '../wasi/streams.ts'
+import { Processes } from './processes.ts'
+import { searchInStages } from './stages.ts'
 
 const SEARCH_OPTIONS = ['runs', 'strategy', 'preemptions', 'seed', 'maxSteps', 'onProgress'] as const
 const NOT_FOR_A_SEARCH = [
@@ -54,9 +55,6 @@ const KINDS: Record<ProgramErrorCode, FailureKind> = {
   DEADLOCK: 'deadlock',
 }
 
-/** A machine is quicker to make with little memory, and no schedule depends on what is in swap. */
-const POSIX_MEMORY = 16 * 2 ** 20
-const MAX_STEPS = 10_000_000
 /** How much of the end of standard error is kept, for the message of an assertion. */
 const KEPT_ERROR_TEXT = 4096
 
@@ -71,12 +69,11 @@ class RunFailure extends Error {
 }
 
 export function search(bytes: ModuleBytes, given: ExploreProgramOptions, host: WasiHost): ProgramExploration {
-  const [searchOptions, own] = separate(given)
-  const onPosix = (own.preset ?? 'posix') === 'posix'
-  const options = { ...own, memory: own.memory ?? (onPosix ? POSIX_MEMORY : undefined) }
+  const [searchOptions, options] = separate(given)
   const executable = compileProgram(bytes, options, true)
   if (!executable.fromCc) refuseOptions('only a program from mem cc has schedules to search')
-  const input = replayedInput(own.stdin === undefined ? host.stdio(0) : inputStream(own.stdin))
+  const input = replayedInput(options.stdin === undefined ? host.stdio(0) : inputStream(options.stdin))
+  const processes = new Processes(executable, options, host)
   const decoder = new TextDecoder()
   /** An error that is not the program's fault, such as a full swap. It ends the search. */
   let stoppedBy: { error: unknown } | undefined
@@ -87,9 +84,9 @@ export function search(bytes: ModuleBytes, given: ExploreProgramOptions, host: W
     const stderr = (text: Uint8Array) => {
       errorText = (errorText + decoder.decode(text)).slice(-KEPT_ERROR_TEXT)
     }
-    const process = new Process(executable, { ...options, stdin: input(), stdout() {}, stderr }, host)
+    const process = processes.open({ stdin: input(), stdout() {}, stderr })
     return {
-      close: () => process.close(),
+      close: () => processes.close(process),
       run(_: unknown, steering: RunOptions): void {
         let status: number
         try {
@@ -106,8 +103,9 @@ export function search(bytes: ModuleBytes, given: ExploreProgramOptions, host: W
 
   // With no second thread there is one schedule.
   const runs = executable.makesThreads ? searchOptions.runs : 1
-  const settings = { maxSteps: MAX_STEPS, ...searchOptions, runs, machine, tooLong: 'inconclusive' } as const
-  const { failure, ...counts } = withLongStacks(() => explore(function* () {}, settings))
+  const stage = (settings: ExploreOptions) =>
+    explore(function* () {}, { ...settings, machine, tooLong: 'inconclusive' })
+  const { failure, ...counts } = withLongStacks(() => searchInStages(stage, { ...searchOptions, runs }))
   const { runs: tried, inconclusive } = counts
   if (failure === undefined) return { failure, runs: tried, inconclusive }
   const { error, ...story } = failure
