@@ -113,7 +113,10 @@ describe.skipIf(!toolchain)('mem run and mem cc, on C', () => {
     const make = '#include <pthread.h>\n#include <stdlib.h>\nvoid *make(void *_) { return calloc(1, 4); }'
     const cwd = folderWith({ 'a.c': `${make}\n${source(body)}` })
     const { status, stderr } = mem(['run', 'a.c', '--preset', 'paged'], { cwd })
-    expect([status, stderr]).toEqual([139, expect.stringContaining("hint: on paged, a thread's blocks go back when it ends")])
+    expect([status, stderr]).toEqual([
+      139,
+      expect.stringContaining("hint: on paged, a thread's blocks go back when it ends"),
+    ])
   })
 
   test('end with the cause when swap is full', () => {
