@@ -21,6 +21,8 @@ const BATCH_FRAMES = 64
 const BATCH_SHARE = 0.125
 const LEAST_COLD = 2
 const MOST_COLD_SHARE = 0.5
+/** The pages that first fill memory are hot without a trial. The oldest of them, this share, leave first if unused. */
+const FIRST_TO_LEAVE = 1 / 64
 /** A return is soon if the evictions since are fewer than this share of the frames. */
 const SOON = 0.2
 const GHOSTS_PER_FRAME = 2
@@ -40,7 +42,7 @@ const FIELDS = 3
 class History {
   private readonly entries: Float64Array
   private readonly shift: number
-  private evictions = 0
+  evictions = 0
 
   constructor(capacity: number) {
     this.shift = Math.clz32(capacity - 1)
@@ -117,7 +119,11 @@ class ClockPro implements Evictor {
   }
 
   victim(_page: number, evictable: (frame: number) => boolean): number {
-    const { cold, referenced } = this
+    const { hot, cold, referenced } = this
+    if ((this.history?.evictions ?? 0) < Math.floor(this.frames * FIRST_TO_LEAVE)) {
+      const oldest = hot.oldest()
+      if (oldest !== NONE && referenced[oldest] === 0 && evictable(oldest)) return oldest
+    }
     for (;;) {
       if (cold.size === 0) this.demote()
       const frame = cold.oldest()
@@ -130,7 +136,7 @@ class ClockPro implements Evictor {
       else {
         // A pinned page is in use too. As a hot page, it is out of the way for a turn of the hot hand.
         cold.remove(frame)
-        this.hot.push(frame)
+        hot.push(frame)
         this.balance()
       }
     }
