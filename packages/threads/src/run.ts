@@ -51,6 +51,8 @@ export async function runAsync<T>(main: ThreadBody<T>, options: RunOptions = {})
   try {
     for (scheduler.drain(); scheduler.tasks.length > 0; scheduler.drain()) {
       scheduler.idle()
+      // A wait for a promise may end with no turn of the event loop, and so may any number of them in a row.
+      clock.tick()
       if (clock.hostDue || isStuck()) {
         // Before a deadlock is declared, the caller gets a turn in which to take up its end of a channel.
         await hostTurn()

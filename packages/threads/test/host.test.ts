@@ -1,7 +1,8 @@
 import { EventEmitter, on } from 'node:events'
+import { Readable } from 'node:stream'
 import { setTimeout as delay } from 'node:timers/promises'
 import { expect, test } from 'vitest'
-import { Channel, explore, run, runAsync, select, sleep, spawn } from '../src/index.ts'
+import { Channel, explore, run, runAsync, select, sleep, spawn, wait } from '../src/index.ts'
 import { failure, range } from './support.ts'
 
 function* drain(channel, into = []) {
@@ -124,4 +125,84 @@ test('an earlier listener cannot keep an abort from a run, or from a thread', as
     yield* sleep(1000)
   }
   await expect(runAsync(main, { signal: whole.signal })).rejects.toThrow('cancelled: true')
+})
+
+/** Each starts to iterate, and returns what ends that. */
+const iterations = {
+  return(channel) {
+    const messages = channel[Symbol.asyncIterator]()
+    messages.next()
+    return () => messages.return()
+  },
+  'destroying its stream'(channel) {
+    const stream = Readable.from(channel).resume()
+    return () => stream.destroy()
+  },
+  'closing the channel that it feeds'(channel) {
+    const fed = Channel.from(channel)
+    return () => fed.close()
+  },
+}
+
+test.each(Object.entries(iterations))('an iteration that is ended by %s takes no further message', async (_, start) => {
+  for (const sendsFirst of [false, true]) {
+    const channel = new Channel(1)
+    const end = start(channel)
+    await delay(1)
+    if (sendsFirst) channel.trySend(7)
+    const ending = end()
+    if (!sendsFirst) channel.trySend(7)
+    await ending
+    await delay(1)
+    expect(channel.tryReceive()).toBe(7)
+    await expect(runAsync(() => channel.receive())).rejects.toMatchObject({ code: 'EDEADLK' })
+  }
+})
+
+test('the host has its end before it asks for the first message', async () => {
+  const channel = new Channel(0)
+  const stream = Readable.from(channel)
+  const running = runAsync(function* () {
+    yield* channel.send('late')
+    channel.close()
+  })
+  await delay(5)
+  expect([await stream.toArray(), await running]).toEqual([['late'], undefined])
+})
+
+test('a crowd of senders is served by a loop for each message', async () => {
+  const channel = new Channel(0)
+  const running = runAsync(function* () {
+    for (const message of range(50_000)) spawn(() => channel.send(message))
+  })
+  const first = channel[Symbol.asyncIterator]()
+  const received = [(await first.next()).value]
+  await delay(50)
+  await first.return()
+  while (received.length < 50_000) {
+    for await (const message of channel) {
+      received.push(message)
+      break
+    }
+  }
+  await running
+  expect(received).toEqual(range(50_000))
+})
+
+test('the event loop gets turns while threads wait only for what is ready', async () => {
+  async function* endless() {
+    for (;;) yield 1
+  }
+  const channel = Channel.from(endless())
+  for (const step of [() => channel.receive(), () => wait(Promise.resolve())]) {
+    const turns = await runAsync(function* () {
+      let turns = 0
+      const timer = setInterval(() => turns++, 1)
+      for (let steps = 0; turns < 10 && steps < 1e6; steps++) yield* step()
+      clearInterval(timer)
+      return turns
+    })
+    expect(turns).toBeGreaterThanOrEqual(10)
+  }
+  channel.close()
 })

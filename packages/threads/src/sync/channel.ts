@@ -63,7 +63,7 @@ export class Channel<T> {
 
   /**
    * A channel that `source` feeds, at most one message ahead of its capacity, which is 0 by default. It closes when the
-   * source ends, and receivers get the source's error after its messages. Closing it stops the source.
+   * source ends, and receivers get the source's error after its messages. Closing it calls the source's `return`.
    *
    * @example
    * const lines = Channel.from(createInterface({ input: process.stdin }))
