@@ -89,6 +89,10 @@ test('a pool lists its live blocks in order, while they are freed', () => {
     if (pointer === 80) for (const freed of [80, 96]) pool.free(freed)
   })
   expect(visited).toEqual([64, 80, 88, 104])
-  pool.dispose()
+  pool.forEach((pointer) => {
+    visited.push(pointer)
+    pool.dispose()
+  })
+  expect([visited.slice(4), pool.liveBlocks]).toEqual([[64], 0])
   expect(() => [...pool.pointers()]).toThrow(refusal('DISPOSED'))
 })

@@ -43,10 +43,18 @@ export function createPool(options: PoolOptions): Pool {
   /** By block, below `touched`: `LIVE`, or the next free block. */
   const links = new Int32Array(count)
   const extent = new Extent('createPool', options, stride * count, align)
-  const dispose = (): void => extent.dispose()
   let touched = 0
   let firstFree = END
   let liveBlocks = 0
+  const reset = (): void => {
+    touched = 0
+    firstFree = END
+    liveBlocks = 0
+  }
+  const dispose = (): void => {
+    extent.dispose()
+    reset()
+  }
   const pool: Omit<Pool, keyof Scoped> = {
     get liveBlocks() {
       return liveBlocks
@@ -82,11 +90,7 @@ export function createPool(options: PoolOptions): Pool {
       const { start } = extent
       for (let block = 0; block < touched; block++) if (links[block] === LIVE) visit(start + block * stride)
     },
-    reset() {
-      touched = 0
-      firstFree = END
-      liveBlocks = 0
-    },
+    reset,
     dispose,
   }
   return scoped(pool, dispose)
