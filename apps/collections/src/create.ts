@@ -23,15 +23,6 @@ const FRAMES_SHARE = 4 / 5
 const MAX_FRAMES_BYTES = 2 ** 32
 const SET_OPTIONS = ['key', 'memory', 'swap', 'pager']
 
-/** A collection that is dropped without `close` would otherwise keep its file, or its pages of a pager. */
-const unclosed = /* @__PURE__ */ new FinalizationRegistry<Storage>((storage) => {
-  try {
-    storage.close()
-  } catch {
-    // There is no caller to tell.
-  }
-})
-
 export function openMap<K, V>(options: MapOptions, openSwap: OpenSwap): LargeMap<K, V> {
   checkNames(options, [...SET_OPTIONS, 'value'])
   const struct = options.value as Struct
@@ -49,7 +40,7 @@ function openTable<K, V>(options: SetOptions, values: Codec, openSwap: OpenSwap)
   const keys = codecOf('key', options.key, keyCodecs)
   const storage = openStorage(options, pageSizeFor(values), openSwap)
   const table = new Table(keys as Codec<K>, values as Codec<V>, storage)
-  if (storage instanceof PagedStorage) unclosed.register(table, storage)
+  if (storage instanceof PagedStorage) storage.closeAfter(table)
   return table
 }
 

@@ -72,6 +72,18 @@ export class Field {
     }
   }
 
+  /** Lets go of bytes that may be the caller's, for a copy. */
+  copyLong(): void {
+    const long = this.long as Uint8Array
+    if (long.buffer === this.spare?.buffer) return
+    this.long = this.buffer(long.length).subarray(0, long.length)
+    this.long.set(long)
+  }
+
+  release(): void {
+    this.long = this.spare = undefined
+  }
+
   /** Becomes a copy of a stored field. */
   load(memory: Memory, address: number, size: number): void {
     for (let at = 0; at < size; at += 4) this.view.setInt32(at, memory.getInt32(address + at, true), true)

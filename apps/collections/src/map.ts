@@ -25,6 +25,7 @@ export class TableMap<K, V> extends Collection<K, V> implements LargeMap<K, V> {
     const { table } = this
     const old = table.find(key, 'read-write') ? table.value() : undefined
     const { lookups } = table
+    table.keepKey()
     const value = change(old, key)
     table.setValue(value)
     // The caller's code may have used this map.

@@ -68,7 +68,9 @@ export class TableSet<K> extends Collection<K, K> implements LargeSet<K> {
   /** The keys of this set that `other` has, or those that it lacks. */
   private *ours(other: SetLike, shared: boolean): Iterable<unknown> {
     checkSetLike(other)
-    for (const key of this) if (Boolean(other.has(key)) === shared) yield key
+    // One of ours may have keys of another type, for which `has` throws.
+    const has = (key: K): boolean => (other instanceof TableSet ? other.table.includes(key) : Boolean(other.has(key)))
+    for (const key of this) if (has(key) === shared) yield key
   }
 
   /** The keys of `other` that this set has, or those that it lacks. */

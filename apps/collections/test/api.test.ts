@@ -187,3 +187,41 @@ test("the hash gives the values of Linux's test of HalfSipHash-1-3", () => {
   const hashes = [0, 1, 3, 4, 7, 8, 15].map((length) => hasher.hash(counting, 0, length) >>> 0)
   expect(hashes).toEqual([0x5814c896, 0xe7e864ca, 0x01539939, 0x7e059ea6, 0x9d38d9d6, 0x577999b1, 0xd0257b04])
 })
+
+test('a collection that is closed, and kept, holds no memory', async () => {
+  setFlagsFromString('--expose-gc')
+  const collect = runInNewContext('gc')
+  function use(key, memory) {
+    const map = createMap({ key: 'bytes', value: 'bytes', memory }).set(key, key)
+    map.has(key.fill(1))
+    map.close()
+    return [map, new WeakRef(key.buffer)]
+  }
+  const before = process.memoryUsage().arrayBuffers
+  const kept = [undefined, 2 ** 30].map((memory) => use(new Uint8Array(1000), memory))
+  const held = () => process.memoryUsage().arrayBuffers - before
+  for (let tries = 0; tries < 50 && (tries < 2 || held() > 2 ** 27); tries++) await setTimeout(10, collect())
+  expect(held()).toBeLessThan(2 ** 27)
+  expect(kept.map(([map, key]) => [map.size, key.deref()])).toEqual(Array(2).fill([0, undefined]))
+})
+
+test.each([4, 400])('update stores the key that it was given, if its function changes those %i bytes', (length) => {
+  const map = createMap({ key: 'bytes', value: 'number' })
+  const key = new Uint8Array(length)
+  map.update(key, () => key.fill(1).length)
+  expect([map.get(new Uint8Array(length)), map.get(key)]).toEqual([length, undefined])
+})
+
+test('sets whose keys have different types can be compared', () => {
+  const [words, numbers] = [createSet({ key: 'string' }).add('1'), createSet({ key: 'number' }).add(1)]
+  expect([words.isDisjointFrom(numbers), words.isSubsetOf(numbers)]).toEqual([true, false])
+  expect(words.symmetricDifference(numbers)).toEqual(new Set(['1', 1]))
+})
+
+test('a string that is decoded in parts is whole, wherever a part ends', () => {
+  const map = createMap({ key: 'number', value: 'string' })
+  for (const shift of range(4)) {
+    const text = 'a'.repeat(2 ** 22 - shift) + '😀\ufeff€'.repeat(3)
+    expect(map.set(0, text).get(0) === text).toBe(true)
+  }
+})

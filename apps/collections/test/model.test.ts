@@ -118,3 +118,14 @@ test('it holds more than 4 GiB', () => {
   }
   map.close()
 })
+
+test.each([4096, 16384])('pages of %i bytes are given back when values shrink, and when all is deleted', (pageSize) => {
+  const pager = smallPager({ frames: 256, pageSize })
+  const map = createMap({ key: 'number', value: 'string', pager })
+  for (const key of range(5000)) map.set(key, 'x'.repeat(240))
+  const peak = pager.stats().heldPages
+  for (const key of range(5000)) map.set(key, String(key))
+  expect(pager.stats().heldPages).toBeLessThan(peak / 2)
+  expect(range(5000).filter((key) => map.get(key) !== String(key) || !map.delete(key))).toEqual([])
+  expect(pager.stats().heldPages).toBe(1)
+})

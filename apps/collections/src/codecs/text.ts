@@ -14,6 +14,8 @@ const LONE_SURROGATE = /\p{Surrogate}/u
 const MAX_UTF8_BYTES = 3
 /** The most arguments in one call of `fromCharCode`. */
 const CHUNK = 4096
+/** The most bytes in one call of `decode`. Node refuses more than a string has units, even if they make fewer. */
+const MAX_DECODED = 2 ** 22
 
 const encoder = new TextEncoder()
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true })
@@ -60,7 +62,7 @@ function decodeText(memory: Memory, address: number, length: number): string {
   if (length > scratch.length && length <= MAX_REUSED) scratch = new Uint8Array(2 * length)
   const bytes = length <= scratch.length ? scratch.subarray(0, length) : new Uint8Array(length)
   memory.read(address, bytes)
-  if (bytes[0] !== UTF16) return decoder.decode(bytes)
+  if (bytes[0] !== UTF16) return decodeUtf8(bytes)
   let text = ''
   for (let at = 1; at < length; ) {
     const units: number[] = []
@@ -68,6 +70,17 @@ function decodeText(memory: Memory, address: number, length: number): string {
     text += String.fromCharCode(...units)
   }
   return text
+}
+
+function decodeUtf8(bytes: Uint8Array): string {
+  let [text, start] = ['', 0]
+  while (bytes.length - start > MAX_DECODED) {
+    let end = start + MAX_DECODED
+    while ((bytes[end] & 0xc0) === 0x80) end--
+    text += decoder.decode(bytes.subarray(start, end))
+    start = end
+  }
+  return text + decoder.decode(start === 0 ? bytes : bytes.subarray(start))
 }
 
 export const string: Codec<string> = {

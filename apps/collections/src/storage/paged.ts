@@ -9,6 +9,15 @@ export const MAX_BYTES = 2 ** 40
 /** What a bucket that has never been written reads as. */
 const ZEROS = /* @__PURE__ */ new FlatMemory(new ArrayBuffer(BUCKET_SIZE))
 
+/** A collection that is dropped without `close` would otherwise keep its file, or its pages of a pager. */
+const unclosed = /* @__PURE__ */ new FinalizationRegistry<Storage>((storage) => {
+  try {
+    storage.close()
+  } catch {
+    // There is no caller to tell.
+  }
+})
+
 export class PagedStorage implements Storage {
   readonly bucketSize: number
   memory = ZEROS
@@ -16,6 +25,8 @@ export class PagedStorage implements Storage {
   private frames = ZEROS
   private origin = 0
   private buckets: Space
+  /** By page, where one holds several buckets: how many of them are in use. */
+  private inUse = [1]
   private readonly heaps = new Map<Heap, Space>()
 
   constructor(
@@ -24,6 +35,11 @@ export class PagedStorage implements Storage {
   ) {
     this.bucketSize = Math.min(pager.pageSize, BUCKET_SIZE)
     this.buckets = pager.createSpace(MAX_BYTES)
+  }
+
+  /** Closes it once `owner` has been collected. */
+  closeAfter(owner: object): void {
+    unclosed.register(owner, this, this)
   }
 
   open(bucket: number, access: Access): number {
@@ -42,10 +58,15 @@ export class PagedStorage implements Storage {
   }
 
   /** Opening it for a write finds room, or throws. */
-  acquire(): void {}
+  acquire(bucket: number): void {
+    const page = this.pageOf(bucket)
+    if (this.pager.pageSize > this.bucketSize) this.inUse[page] = (this.inUse[page] ?? 0) + 1
+  }
 
   release(bucket: number): void {
-    if (this.bucketSize === this.pager.pageSize) this.buckets.discard(bucket * this.bucketSize, this.bucketSize)
+    const { pageSize } = this.pager
+    const page = this.pageOf(bucket)
+    if (pageSize === this.bucketSize || --this.inUse[page] === 0) this.buckets.discard(page * pageSize, pageSize)
   }
 
   /** `tlsf` keeps its headers in the space, and only a bit for each 8 bytes outside it. */
@@ -65,12 +86,17 @@ export class PagedStorage implements Storage {
     const empty = this.pager.createSpace(MAX_BYTES)
     this.disposeSpaces()
     this.buckets = empty
+    this.inUse = [1]
   }
 
   close(): void {
+    unclosed.unregister(this)
     this.disposeSpaces()
-    this.memory = this.frames = ZEROS
     if (this.ownsPager) this.pager.close()
+  }
+
+  private pageOf(bucket: number): number {
+    return Math.floor((bucket * this.bucketSize) / this.pager.pageSize)
   }
 
   /** A pinned page is the one window that a pager gives on its memory. */

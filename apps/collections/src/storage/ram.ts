@@ -41,7 +41,5 @@ export class RamStorage implements Storage {
     this.segments = [this.memory]
   }
 
-  close(): void {
-    this.clear()
-  }
+  close(): void {}
 }

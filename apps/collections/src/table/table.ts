@@ -11,8 +11,9 @@ import type { Access } from '@mem/pager'
 import type { Codec } from '../codecs/codec.ts'
 import { CollectionError, describe } from '../errors.ts'
 import { EXTRA, Field, HASH, LENGTH, LONG, LONG_KEY_SIZE, LONG_VALUE_SIZE, VARIABLE } from '../field.ts'
+import { RamStorage } from '../storage/ram.ts'
 import type { Storage } from '../storage/storage.ts'
-import { addTo, BucketLayout, EMPTY, entryOf, LIVE, TAG_MASK } from './bucket.ts'
+import { addTo, BucketLayout, DEPTH, EMPTY, entryOf, LIVE, TAG_MASK } from './bucket.ts'
 import { Directory, positionOf } from './directory.ts'
 import { Hasher } from './hash.ts'
 import type { Image } from './image.ts'
@@ -47,7 +48,7 @@ export class Table<K, V> {
   constructor(
     private readonly keys: Codec<K>,
     private readonly values: Codec<V>,
-    readonly storage: Storage,
+    public storage: Storage,
   ) {
     this.layout = new BucketLayout(storage.bucketSize, keys.size, values.size)
     this.overflow = new Overflow(storage)
@@ -67,6 +68,11 @@ export class Table<K, V> {
   /** As `find`, but a key of another type is merely absent. */
   includes(key: unknown): boolean {
     return this.setKey(key) && this.probe('read-only')
+  }
+
+  /** Comes before the caller's code runs between `find` and `put`, since that may change the bytes of the key. */
+  keepKey(): void {
+    if (this.keyField.long !== undefined) this.keyField.copyLong()
   }
 
   /** As `find`, for the key of an entry in an image. It reads no block, since that may have been freed. */
@@ -116,8 +122,7 @@ export class Table<K, V> {
     layout.remove(memory, base, this.slotOffset, this.keyField.size + layout.valueSizeAt(memory, valueAddress))
     this.size--
     this.writes++
-    // Only as the bucket passes the mark, since looking at its sibling touches a second page.
-    if (before > MERGE_AT && layout.fullness(memory, base, 0) <= MERGE_AT) this.rebuild().shrink(this.position)
+    this.shrinkFrom(before)
     this.overflow.free(keyBlock)
     this.overflow.free(valueBlock)
   }
@@ -132,9 +137,14 @@ export class Table<K, V> {
   close(): void {
     if (this.closed) return
     this.closed = true
-    this.forget()
-    this.storage.close()
+    const { storage } = this
+    // The caller may keep a closed collection, which must not keep the frames or the buffers alive.
+    this.storage = new RamStorage()
     this.memory = this.storage.memory
+    this.forget()
+    this.keyField.release()
+    this.valueField.release()
+    storage.close()
   }
 
   checkOpen(): void {
@@ -213,13 +223,23 @@ export class Table<K, V> {
     const oldSize = this.layout.valueSizeAt(this.memory, address)
     const oldBlock = blockOf(this.values, this.memory, address)
     const grows = valueField.size > oldSize
+    const before = this.layout.fullness(this.memory, this.base, 0)
     if (grows) this.makeRoom()
     this.withBlocks(() => {
       if (grows) this.append()
       else valueField.store(this.memory, this.base + this.entry + keyField.size)
       addTo(this.memory, this.base + LIVE, grows ? -keyField.size - oldSize : valueField.size - oldSize)
     })
+    if (valueField.size < oldSize) this.shrinkFrom(before)
     this.overflow.free(oldBlock)
+  }
+
+  /** Merges only as the bucket passes the mark or empties, since looking at its sibling touches a second page. */
+  private shrinkFrom(fullness: number): void {
+    const { layout, memory, base } = this
+    if (memory.getUint8(base + DEPTH) === 0) return
+    const passes = fullness > MERGE_AT && layout.fullness(memory, base, 0) <= MERGE_AT
+    if (passes || memory.getUint16(base + LIVE, true) === 0) this.rebuild().shrink(this.position)
   }
 
   private makeRoom(): void {
