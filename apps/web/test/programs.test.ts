@@ -68,7 +68,7 @@ describe.skipIf(!browserOptions)('programs in the Machine view', () => {
     expect(await page.isVisible('.program')).toBe(false)
     await page.selectOption('[name=preset]', 'paged')
     expect(await page.isDisabled('[name=eviction]')).toBe(true)
-    await page.selectOption('[name=work]', 'scenario-1')
+    await page.selectOption('[name=work]', 'scenario-3')
     await verdict(page, 'Passed')
   })
 
@@ -114,6 +114,14 @@ describe.skipIf(!browserOptions)('programs in the Machine view', () => {
     })
     expect(writes).toHaveLength(24)
     for (const [holder, running] of writes) expect(holder).toBe(running)
+    await toEnd(page)
+    expect((await table(page, 'states')).map(([, state]) => state)).toEqual([
+      'ends the program',
+      ...Array(4).fill('ended'),
+    ])
+    await page.keyboard.press('Home')
+    for (let step = 0; step < 30; step++) await page.keyboard.press('ArrowRight')
+    expect((await table(page, 'states')).map(([, state]) => state)).toContain('sleeps')
   })
 
   test('a module that is named to mem view is shown first, whatever its name', async () => {

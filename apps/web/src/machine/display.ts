@@ -88,7 +88,7 @@ export class Display {
     this.moment = moment
     if (isProgram) {
       const atEnd = position === moments.length - 1
-      this.locks.show(moment, atEnd ? outcome?.error : undefined)
+      this.locks.show(moment, atEnd ? outcome : undefined)
       // A run that was stopped may have written more after its last moment.
       this.output.show(atEnd ? Number.POSITIVE_INFINITY : moment.time)
     }

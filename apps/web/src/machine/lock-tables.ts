@@ -1,9 +1,19 @@
 import { element, find, swatch } from '../ui/dom.ts'
+import type { Outcome } from '../worker/machine/messages.ts'
 import type { Moment, ThreadStatus } from '../worker/machine/moment.ts'
 import type { Roster } from './roster.ts'
 import { findCycle, lockOf, locksInUse } from './waits.ts'
 
 const MOST_LOCKS = 50
+const STATES = {
+  unborn: 'not started',
+  ready: 'ready',
+  running: 'running',
+  blocked: 'blocked',
+  exiting: 'ends the program',
+  finished: 'ended',
+}
+const SLEEP = 'the end of its sleep'
 const BY_NAME = new Intl.Collator('en', { numeric: true })
 
 type Cell = (Node | string)[]
@@ -25,12 +35,12 @@ export class LockTables {
     this.labels = labels.size <= MOST_LOCKS ? [...labels].sort(BY_NAME.compare) : undefined
   }
 
-  /** `error` is the report of what has ended the program by then. */
-  show(moment: Moment, error: string | undefined): void {
+  /** The last moment comes with the run's `outcome`. */
+  show(moment: Moment, outcome: Outcome | undefined): void {
     const cycle = findCycle(moment.threads)
     this.showLocks(moment.threads, cycle)
-    this.showStates(moment, cycle)
-    this.showTrouble(cycle, error)
+    this.showStates(moment, cycle, outcome?.status !== undefined)
+    this.showTrouble(cycle, outcome?.error)
   }
 
   private showLocks(threads: ThreadStatus[], cycle: ThreadStatus[]): void {
@@ -47,15 +57,14 @@ export class LockTables {
     find(this.root, '.locks h2 small').textContent = labels.length === 0 ? 'none was seen in use' : note
   }
 
-  private showStates({ threads, time }: Moment, cycle: ThreadStatus[]): void {
+  private showStates({ threads, time }: Moment, cycle: ThreadStatus[], exiting: boolean): void {
     const statuses = new Map(threads.map((status) => [status.id, status]))
     const rows = this.roster.threads.map(({ id, born }) => {
       const status = statuses.get(id)
       const stuck = cycle.some((member) => member.id === id)
       const state = status?.state ?? (time < born ? 'unborn' : 'finished')
-      const waiting = status?.waitsFor === undefined ? undefined : ['waits for ', nameTag(status.waitsFor)]
-      const word = state === 'unborn' ? 'not started' : state === 'finished' ? 'ended' : state
-      return row(stuck, [this.threadTag(id)], [element('span', { className: state }, ...(waiting ?? [word]))])
+      const tag = stateTag(exiting && state === 'running' ? 'exiting' : state, status?.waitsFor)
+      return row(stuck, [this.threadTag(id)], [tag])
     })
     find(this.root, '.states tbody').replaceChildren(...rows)
   }
@@ -75,6 +84,12 @@ export class LockTables {
   private threadTag(id: number): HTMLElement {
     return element('span', { className: 'thread' }, swatch(this.roster.colourOf(id)), this.roster.nameOf(id))
   }
+}
+
+function stateTag(state: keyof typeof STATES, waitsFor: string | undefined): HTMLElement {
+  const words =
+    waitsFor === undefined ? [STATES[state]] : waitsFor === SLEEP ? ['sleeps'] : ['waits for ', nameTag(waitsFor)]
+  return element('span', { className: state }, ...words)
 }
 
 function nameTag(label: string): Node | string {

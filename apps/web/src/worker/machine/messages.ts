@@ -29,6 +29,8 @@ export interface Output {
 export interface Outcome {
   passed: boolean
   verdict: string
+  /** That of a program that has ended. */
+  status?: number
   /** The whole report of the error that has ended a program. */
   error?: string
 }

@@ -61,13 +61,13 @@ export async function playProgram(options: ProgramOptions, { module, args }: Pro
 function run(program: Program): Outcome {
   try {
     const status = program.run()
-    return { passed: status === 0, verdict: `Exits with status ${status}.` }
+    return { passed: status === 0, status, verdict: `Exits with status ${status}.` }
   } catch (error) {
     const [headline] = messageOf(error).split('\n')
     if (!(error instanceof ProgramError))
       return { passed: false, verdict: `Fails: ${headline}`, error: messageOf(error) }
     const calls = error.backtrace.map(({ name, file, line }) => `    in ${name}${file ? ` (${file}:${line})` : ''}`)
     const verdict = `Ends with status ${error.status}: ${headline}`
-    return { passed: false, verdict, error: [error.message, ...calls].join('\n') }
+    return { passed: false, status: error.status, verdict, error: [error.message, ...calls].join('\n') }
   }
 }

@@ -11,6 +11,8 @@ import type { Geometry, Machine, MachineEvent } from '@mem/machine'
 import { capture, type Moment, type ProgramState } from './moment.ts'
 
 const MOST_MOMENTS = 600
+/** Of page tables, in all moments together. Large moments take long to capture, so there are fewer of them. */
+const MOST_ROWS = 1_500_000
 const REPORT_MS = 150
 
 export interface ThreadHistory {
@@ -118,8 +120,9 @@ export class Recorder {
   private sample(): void {
     const { time } = this
     if (time % this.stride !== 0) return
-    this.moments.push(this.capture())
-    if (this.moments.length > MOST_MOMENTS) this.thin()
+    const moment = this.capture()
+    const kept = this.moments.push(moment)
+    if (kept > Math.min(MOST_MOMENTS, MOST_ROWS / moment.pageTable.page.length)) this.thin()
     // The powers of two, so that the page has most of a run that falls silent before a report is due.
     if (performance.now() >= this.due || (time & (time - 1)) === 0) this.send()
   }
