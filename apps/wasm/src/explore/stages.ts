@@ -2,17 +2,20 @@
  * How long a run may be. Many programs never end, and their bugs show early; others fail only after millions of steps.
  * So a search has up to three stages:
  *
- * 1. Short runs. For a small program, that is all.
- * 2. Long runs, if some short ones were cut off.
- * 3. Short runs again, if a long one is cut off too.
+ * 1. Short runs. They go on to the end only for a program that needs time hurried on, since it spins while it waits.
+ * 2. Long runs, in which a thread can also be held back for longer.
+ * 3. Short runs again, if a long one is cut off.
  */
 import type { Exploration, ExploreOptions } from '@mem/threads'
 
 const SHORT_STEPS = 20_000
 const LONG_STEPS = 10_000_000
-/** The first stage ends when it has cut off this many runs. */
+/** The first stage ends after this many runs, if none was cut off; or when it has cut off this many. */
+const FIRST_RUNS = 100
 const MOST_CUT_OFF = 50
 const DEFAULT_RUNS = 1000
+/** Sets the stages' seeds apart from those that a user would try next. */
+const SEED_STRIDE = 1_000_003
 /** A schedule in which time was hurried on. That may be unfair to a program that only needed more steps. */
 const HURRIES = / t\d/
 
@@ -20,46 +23,49 @@ type Counts = Pick<Exploration, 'runs' | 'inconclusive'>
 type Found = Omit<Exploration, 'complete'>
 
 export function searchInStages(explore: (options: ExploreOptions) => Found, options: ExploreOptions): Found {
-  if (options.maxSteps !== undefined || options.strategy === 'exhaustive') {
+  const { runs = DEFAULT_RUNS, seed = 0, onProgress = () => true } = options
+  if (options.maxSteps !== undefined || options.strategy === 'exhaustive' || typeof onProgress !== 'function') {
     return explore({ maxSteps: LONG_STEPS, ...options })
   }
-  const { runs = DEFAULT_RUNS, seed = 0, onProgress } = options
-  if (onProgress !== undefined && typeof onProgress !== 'function') return explore(options)
-  let before: Counts = { runs: 0, inconclusive: 0 }
+  let done: Counts = { runs: 0, inconclusive: 0 }
   let stopped = false
+  const isOver = () => stopped || done.runs >= runs
 
-  /** `counted` gives the part of a stage's counts that is reported. */
-  function stage(settings: ExploreOptions, goesOn: (counts: Counts) => boolean, counted = (counts: Counts) => counts) {
-    const total = (counts: Counts): Counts => {
-      const { runs, inconclusive } = counted(counts)
-      return { runs: before.runs + runs, inconclusive: before.inconclusive + inconclusive }
-    }
+  /** `goesOn` is also told how many runs have been started. The first stage does not count those that it cuts off. */
+  function stage(number: number, maxSteps: number, goesOn: (counts: Counts, started: number) => boolean) {
+    const total = ({ runs, inconclusive }: Counts): Counts =>
+      number === 0
+        ? { runs: runs - inconclusive, inconclusive: 0 }
+        : { runs: done.runs + runs, inconclusive: done.inconclusive + inconclusive }
+    let started = 0
     const found = explore({
       ...options,
-      ...settings,
+      ...(number === 0 ? { runs } : { runs: runs - done.runs, seed: (seed + number * SEED_STRIDE) >>> 0 }),
+      maxSteps,
       onProgress(counts) {
-        stopped = onProgress?.(total(counts)) === false
-        return !stopped && goesOn(counts)
+        stopped = onProgress(total(counts)) === false
+        return !stopped && goesOn(counts, ++started)
       },
     })
-    before = total(found)
+    done = total(found)
     return found.failure
   }
 
-  const isOver = () => stopped || before.runs >= runs
-  const ended = (counts: Counts) => ({ runs: counts.runs - counts.inconclusive, inconclusive: 0 })
-  let failure = stage({ runs, maxSteps: SHORT_STEPS }, ({ inconclusive }) => inconclusive < MOST_CUT_OFF, ended)
+  let failure = stage(0, SHORT_STEPS, ({ runs, inconclusive }, started) => {
+    const allHaveEnded = started === runs && inconclusive === 0
+    return allHaveEnded ? runs < FIRST_RUNS : inconclusive < MOST_CUT_OFF
+  })
   if (failure && HURRIES.test(failure.schedule)) {
     failure = undefined
-    before.runs--
+    done.runs--
   }
   if (!failure && !isOver()) {
-    const shortRunsEnd = before.runs > 0
-    const isWorthIt = ({ runs, inconclusive }: Counts) => inconclusive < runs && !(shortRunsEnd && inconclusive > 0)
-    failure = stage({ runs: runs - before.runs, maxSteps: LONG_STEPS }, isWorthIt)
+    // If no short run has ended, the long ones go on for as long as some of them do.
+    const needsLongRuns = done.runs === 0
+    failure = stage(1, LONG_STEPS, ({ runs, inconclusive }, started) =>
+      needsLongRuns ? inconclusive < runs : inconclusive === 0 && started === runs,
+    )
   }
-  if (!failure && !isOver()) {
-    failure = stage({ runs: runs - before.runs, maxSteps: SHORT_STEPS, seed: seed ^ 1 }, () => true)
-  }
-  return { failure, ...before }
+  if (!failure && !isOver()) failure = stage(2, SHORT_STEPS, () => true)
+  return { failure, ...done }
 }

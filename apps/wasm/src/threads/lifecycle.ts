@@ -37,6 +37,7 @@ const DEFAULT_STACKS = [
 ]
 /** Added to a size that the program chooses, since the C library's frames are not of the sizes that it counted on. */
 const STACK_MARGIN = 65536
+const RETURNED = new ProcessExit(0)
 const STACK_ALIGN = 16
 /** The bits of `set_cancel`'s argument. */
 const [CANCEL_TYPE, CANCEL_VALUE] = [2, 1]
@@ -141,7 +142,7 @@ export class Lifecycle {
     try {
       yield* dispatcher.serve(thread)
       // Only main's export returns.
-      if (!thread.exited) throw new ProcessExit(0)
+      if (!thread.exited) throw RETURNED
     } catch (error) {
       yield* dispatcher.end(thread, error)
     } finally {

@@ -63,6 +63,14 @@ describe.skipIf(!toolchain)('exploreProgram', () => {
     expect(outcomeOf(bytes, { schedule }).status).toBe(1)
   })
 
+  test('holds a thread back while another takes thousands of steps', async () => {
+    const bytes = await compileText(`#include <pthread.h>
+      int done, work;
+      void *finish(void *_) { for (int i = 0; i < 1000; i++) work++; done = 1; return 0; }
+      int main(void) { pthread_t t; pthread_create(&t, 0, finish, 0); return done; }`)
+    expect(exploreProgram(bytes).failure.kind).toBe('status')
+  })
+
   test('finds the deadlock of philosophers who never stop', async () => {
     const bytes = await compileText(`#include <pthread.h>
       pthread_mutex_t forks[5];
