@@ -3,12 +3,11 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { type ExploreProgramOptions, exploreProgram, loadProgram } from '@mem/wasm'
 import { compile, findToolchain } from '@mem/wasm/cc'
 import { benchmark, bestOf, fastest, printTable, QUICK } from '../../../tools/bench/index.ts'
 
-const SOURCES = fileURLToPath(new URL('../bench/threads/', import.meta.url))
+const SOURCES = 'bench/threads'
 const ROUNDS = QUICK ? 2 : 100
 const OPERATIONS = [
   { name: 'a switch, by sched_yield', args: ['yield', '4000'] },

@@ -48,13 +48,38 @@ class FlatSpace extends FlatMemory {
   }
 }
 
+/** The bytes that were asked for, by pointer. One `Map` of them all would stall a call for milliseconds when it rehashes. */
+class Sizes {
+  size = 0
+  private readonly byPage = new Map<number, Map<number, number>>()
+
+  has(pointer: number): boolean {
+    return this.byPage.get(pageOf(pointer))?.has(pointer) === true
+  }
+
+  /** `pointer` must not be in the table. */
+  set(pointer: number, bytes: number): void {
+    const near = this.byPage.get(pageOf(pointer))
+    if (near) near.set(pointer, bytes)
+    else this.byPage.set(pageOf(pointer), new Map<number, number>().set(pointer, bytes))
+    this.size++
+  }
+
+  delete(pointer: number): void {
+    if (this.byPage.get(pageOf(pointer))?.delete(pointer)) this.size--
+  }
+
+  *[Symbol.iterator](): Generator<[pointer: number, bytes: number]> {
+    for (const near of this.byPage.values()) yield* near
+  }
+}
+
 /** The blocks of the one heap that one owner has. It has no private page, so it has no keys. */
 class OwnedBlocks implements MachineHeap, Context {
   readonly heap: MachineHeap = this
   readonly keys = NO_KEYS
   readonly key = 0
-  /** The bytes that were asked for, by pointer. */
-  private readonly sizes = new Map<number, number>()
+  private readonly sizes = new Sizes()
 
   constructor(
     private readonly whole: Heap,
@@ -98,7 +123,7 @@ class OwnedBlocks implements MachineHeap, Context {
   }
 
   dispose(): void {
-    for (const pointer of this.sizes.keys()) this.free(pointer)
+    for (const [pointer] of this.sizes) this.free(pointer)
   }
 
   usableSize(pointer: number): number {
