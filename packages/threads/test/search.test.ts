@@ -102,6 +102,21 @@ describe.each(STRATEGIES)('%s', (strategy) => {
   })
 })
 
+test('a race that a sleep hides is found only with sleeps, and replays', () => {
+  function* program() {
+    let ready = false
+    spawn(function* () {
+      yield* checkpoint()
+      ready = true
+    })
+    yield* sleep(1000)
+    assert(ready)
+  }
+  expect(explore(program, { runs: 50 }).failure).toBeUndefined()
+  const { schedule } = explore(program, { sleeps: true }).failure
+  expect(() => run(program, { schedule })).toThrow(assert.AssertionError)
+})
+
 test.each([0, 5, 10])('to hold back thread %i of eleven shrinks to one preemption', (victim) => {
   function* program() {
     let done = 0

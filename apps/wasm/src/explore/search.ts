@@ -78,7 +78,7 @@ export function search(bytes: ModuleBytes, given: ExploreProgramOptions, host: W
   /** An error that is not the program's fault, such as a full swap. It ends the search. */
   let stoppedBy: { error: unknown } | undefined
 
-  function machine() {
+  function machine(onlyDeadlocks: boolean) {
     if (stoppedBy) throw stoppedBy.error
     let errorText = ''
     const stderr = (text: Uint8Array) => {
@@ -92,20 +92,22 @@ export function search(bytes: ModuleBytes, given: ExploreProgramOptions, host: W
         try {
           status = process.run(steering)
         } catch (error) {
+          if (error instanceof ProgramError && onlyDeadlocks && error.code !== 'DEADLOCK') return
           if (error instanceof ProgramError) throw failureOf(error, errorText)
           if (!(error instanceof ThreadError)) stoppedBy = { error }
           throw error
         }
-        if (status !== 0) throw new RunFailure('status', `the program exited with status ${status}`)
+        if (status !== 0 && !onlyDeadlocks) throw new RunFailure('status', `the program exited with status ${status}`)
       },
     }
   }
 
   // With no second thread there is one schedule.
   const runs = executable.makesThreads ? searchOptions.runs : 1
+  const sleeps = executable.module.imports.some(({ name }) => name === 'poll_oneoff')
   const stage = (settings: ExploreOptions) =>
-    explore(function* () {}, { ...settings, machine, tooLong: 'inconclusive' })
-  const { failure, ...counts } = withLongStacks(() => searchInStages(stage, { ...searchOptions, runs }))
+    explore(function* () {}, { ...settings, machine: () => machine(settings.sleeps === true), tooLong: 'inconclusive' })
+  const { failure, ...counts } = withLongStacks(() => searchInStages(stage, { ...searchOptions, runs }, sleeps))
   const { runs: tried, inconclusive } = counts
   if (failure === undefined) return { failure, runs: tried, inconclusive }
   const { error, ...story } = failure

@@ -16,7 +16,7 @@ import type { Call, Pause, Request } from './requests.ts'
 /** The rounds of loops that count as one step of the scheduler. */
 const BUDGET = 20_000
 /** In a search, where the other steps are single accesses, and their number bounds the time of a run. */
-const EXPLORING_BUDGET = 500
+const EXPLORING_BUDGET = 200
 /** A thread that is deep in calls gets more, or unwinding them would be all that it did. */
 const BUDGET_PER_SAVED_WORD = 16
 const UNLIMITED = 2 ** 31 - 1

@@ -71,6 +71,18 @@ describe.skipIf(!toolchain)('exploreProgram', () => {
     expect(exploreProgram(bytes).failure.kind).toBe('status')
   })
 
+  test('finds a deadlock that a sleep hides, and the schedule replays it', async () => {
+    const bytes = await compileText(`#include <pthread.h>
+      #include <unistd.h>
+      pthread_mutex_t locks[2];
+      void *both(void *late) { if (late) sleep(1);
+        pthread_mutex_lock(locks + !!late); pthread_mutex_lock(locks + !late);
+        pthread_mutex_unlock(locks); pthread_mutex_unlock(locks + 1); return 0; }
+      int main(void) { pthread_t t; pthread_create(&t, 0, both, &t); both(0); return pthread_join(t, 0); }`)
+    const { kind, schedule } = exploreProgram(bytes).failure
+    expect([kind, outcomeOf(bytes, { schedule }).error.code]).toEqual(['deadlock', 'DEADLOCK'])
+  })
+
   test('finds the deadlock of philosophers who never stop', async () => {
     const bytes = await compileText(`#include <pthread.h>
       pthread_mutex_t forks[5];

@@ -26,6 +26,8 @@ export interface ExploreOptions {
   tooLong?: 'fail' | 'inconclusive'
   /** With true, a wait that has a timeout may time out at any step. By default it does so only when its time has come. */
   timeouts?: boolean
+  /** With true, a sleep ends at the next step, as if the other threads had been slow, unless a timeout is pending. */
+  sleeps?: boolean
   /** Called after each run that has not failed. Return false to end the search. */
   onProgress?(progress: { runs: number; inconclusive: number }): unknown
 }
@@ -59,7 +61,7 @@ export interface Exploration {
 type Options = ExploreOptions & { machine?: () => ExploreMachine }
 type Attempt = (course: Course) => { queue: SteeredQueue; turns: number; failure: Failure | undefined }
 
-const OPTIONS = ['strategy', 'runs', 'preemptions', 'seed', 'maxSteps', 'tooLong', 'timeouts', 'onProgress', 'machine']
+const OPTIONS = ['strategy', 'runs', 'preemptions', 'seed', 'maxSteps', 'tooLong', 'timeouts', 'sleeps', 'onProgress', 'machine']
 
 /**
  * Runs `program` under many schedules, until one makes it throw or deadlock. The program must make its state
@@ -77,11 +79,11 @@ export function explore(program: ThreadBody<unknown>, options?: ExploreOptions):
 export function explore(program: ThreadBody<unknown, [ExploreMachine]>, options: Options = {}): Exploration {
   checkBody('explore', program)
   const search = searchOf(options)
-  const { strategy = 'pct', tooLong = 'fail', timeouts = false, onProgress, machine } = options
+  const { strategy = 'pct', tooLong = 'fail', timeouts = false, sleeps = false, onProgress, machine } = options
   const { maxSteps } = search
   const attempt = attempter(program, machine)
   let pickers = strategies[strategy](search)
-  let hurry: Course['hurry']
+  let hurry: Course['hurry'] = sleeps ? 'sleeps' : undefined
   let runs = 0
   let inconclusive = 0
 
@@ -90,7 +92,7 @@ export function explore(program: ThreadBody<unknown, [ExploreMachine]>, options:
     if (next.done || runs === search.runs) {
       return { failure: undefined, runs, inconclusive, complete: next.value === true && inconclusive === 0 }
     }
-    const { queue, failure } = attempt({ picker: next.value, maxSteps, timers: timeouts, hurry })
+    const { queue, failure } = attempt({ picker: next.value, maxSteps, timers: timeouts, hurry, hurriesAlways: sleeps })
     const cutShort = queue.error?.code === 'STEP_LIMIT'
     if (cutShort && hurry === undefined && queue.hurriable(timeouts ? 'all' : 'sleeps') !== undefined) {
       // Its threads may be spinning until a sleeper wakes, so the search begins again with time hurried on.
@@ -128,6 +130,7 @@ function searchOf(options: Options): Search {
     refuse('explore', 'machine', 'a function that makes a new machine', machine)
   }
   checkFlag('explore', 'timeouts', timeouts)
+  checkFlag('explore', 'sleeps', options.sleeps ?? false)
   checkCallback('explore', 'onProgress', options.onProgress)
   return {
     random: new Random('explore', seed),

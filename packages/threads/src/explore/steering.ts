@@ -29,6 +29,8 @@ export interface Course {
   readonly timers: boolean
   /** Which timers to bring forward now and then, for threads that spin until another wakes. */
   readonly hurry?: 'sleeps' | 'all'
+  /** Whether to do so before every turn. */
+  readonly hurriesAlways?: boolean
   readonly recorder?: Recorder
 }
 
@@ -165,10 +167,10 @@ export class SteeredQueue implements RunQueue, Choice {
   }
 
   private chooseTimer(): void {
-    const { picker, timers, hurry } = this.course
+    const { picker, timers, hurry, hurriesAlways } = this.course
     this.offer('timer', this.turns, NO_TIMER)
     let id = timers ? picker.pick(this) : NO_TIMER
-    if (id === NO_TIMER && hurry !== undefined && this.turns % HURRY_INTERVAL === HURRY_INTERVAL - 1) {
+    if (id === NO_TIMER && hurry !== undefined && (hurriesAlways || this.turns % HURRY_INTERVAL === HURRY_INTERVAL - 1)) {
       id = this.hurriable(hurry)?.task.id ?? NO_TIMER
     }
     if (this.depart(id) !== NO_TIMER) this.scheduler?.advanceTo(this.runners.get(id)?.task.timer?.rank as number)
