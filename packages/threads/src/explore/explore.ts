@@ -61,7 +61,18 @@ export interface Exploration {
 type Options = ExploreOptions & { machine?: () => ExploreMachine }
 type Attempt = (course: Course) => { queue: SteeredQueue; turns: number; failure: Failure | undefined }
 
-const OPTIONS = ['strategy', 'runs', 'preemptions', 'seed', 'maxSteps', 'tooLong', 'timeouts', 'sleeps', 'onProgress', 'machine']
+const OPTIONS = [
+  'strategy',
+  'runs',
+  'preemptions',
+  'seed',
+  'maxSteps',
+  'tooLong',
+  'timeouts',
+  'sleeps',
+  'onProgress',
+  'machine',
+]
 
 /**
  * Runs `program` under many schedules, until one makes it throw or deadlock. The program must make its state

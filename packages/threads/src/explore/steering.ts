@@ -170,7 +170,11 @@ export class SteeredQueue implements RunQueue, Choice {
     const { picker, timers, hurry, hurriesAlways } = this.course
     this.offer('timer', this.turns, NO_TIMER)
     let id = timers ? picker.pick(this) : NO_TIMER
-    if (id === NO_TIMER && hurry !== undefined && (hurriesAlways || this.turns % HURRY_INTERVAL === HURRY_INTERVAL - 1)) {
+    if (
+      id === NO_TIMER &&
+      hurry !== undefined &&
+      (hurriesAlways || this.turns % HURRY_INTERVAL === HURRY_INTERVAL - 1)
+    ) {
       id = this.hurriable(hurry)?.task.id ?? NO_TIMER
     }
     if (this.depart(id) !== NO_TIMER) this.scheduler?.advanceTo(this.runners.get(id)?.task.timer?.rank as number)
