@@ -59,13 +59,13 @@ const offset = function offset(address) {
   TABLE[count++] = 1;
   return address & 4095;
 };
-const SIZE = 1 << 12;
-const TABLE = new Uint8Array(SIZE);
+const SIZE$ = 4096;
+const TABLE = new Uint8Array(4096);
 const Pool = class {
 };
 var count = 0;
 export {
-  SIZE as PAGE_SIZE
+  SIZE$ as PAGE_SIZE
 };
 `)
 })

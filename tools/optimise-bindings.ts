@@ -34,7 +34,7 @@ export function optimiseBindings(bundle: string): string {
 function inlineNumbers(bundle: string): string {
   const file = parse(bundle)
   const changing = changingNames(file)
-  const exported = exportedNames(file)
+  const exported = exportsOf(file)
   const values = new Map<string, number>()
   const define: Record<string, string> = {}
   let rest = ''
@@ -45,10 +45,17 @@ function inlineNumbers(bundle: string): string {
     const value = evaluate(variable.initializer, values)
     if (value === undefined || !Number.isSafeInteger(value) || Object.is(value, -0)) continue
     values.set(variable.name, value)
-    if (exported.has(variable.name)) continue
     define[variable.name] = String(value)
-    rest += `${bundle.slice(copied, statement.getStart(file))};`
+    rest += bundle.slice(copied, statement.getStart(file))
+    rest += exported.some((specifier) => localName(specifier) === variable.name)
+      ? `const ${variable.name}$ = ${value};`
+      : ';'
     copied = statement.end
+  }
+  // An export needs a declaration, which has another name. A bundle's exports come last.
+  for (const specifier of exported.filter((specifier) => values.has(localName(specifier)))) {
+    rest += `${bundle.slice(copied, specifier.getStart(file))}${localName(specifier)}$ as ${specifier.name.text}`
+    copied = specifier.end
   }
   // With its declaration gone the name is a global, which esbuild replaces wherever no local hides it.
   return transformSync(rest + bundle.slice(copied), { define }).code
@@ -125,10 +132,15 @@ function evaluate(node: ts.Expression, values: Map<string, number>): number | un
   return left === undefined || right === undefined ? undefined : OPERATORS[node.operatorToken.kind]?.(left, right)
 }
 
-function exportedNames(file: ts.SourceFile): Set<string> {
-  const clauses = file.statements.filter(ts.isExportDeclaration).map(({ exportClause }) => exportClause)
-  const specifiers = clauses.flatMap((clause) => (clause && ts.isNamedExports(clause) ? clause.elements : []))
-  return new Set(specifiers.map(({ propertyName, name }) => (propertyName ?? name).text))
+function exportsOf(file: ts.SourceFile): ts.ExportSpecifier[] {
+  const own = file.statements.filter(ts.isExportDeclaration).filter(({ moduleSpecifier }) => !moduleSpecifier)
+  return own.flatMap(({ exportClause }) =>
+    exportClause && ts.isNamedExports(exportClause) ? exportClause.elements : [],
+  )
+}
+
+function localName({ propertyName, name }: ts.ExportSpecifier): string {
+  return (propertyName ?? name).text
 }
 
 /** The names that are assigned to in any scope, or declared twice at the top. A bundler gives no local a global's name. */
