@@ -106,7 +106,7 @@ class FastHeap extends CompleteHeap {
       // Under a large alignment, the slots that suit a much smaller block can be of the same size.
       if (slots !== 0 && slab !== span) {
         const target = takeSlot(table, slab, slotSize, slots)
-        copier.copy(target, pointer, Math.min(bytes, size))
+        copier(target, pointer, bytes < size ? bytes | 0 : size)
         freeSlot(state, span, shape, free, bit)
         return target
       }
@@ -117,7 +117,7 @@ class FastHeap extends CompleteHeap {
     }
     const target = this.malloc(bytes)
     if (target === NULL) return super.realloc(pointer, bytes)
-    copier.copy(target, pointer, Math.min(bytes, size))
+    copier(target, pointer, Math.min(bytes, size))
     this.free(pointer)
     return target
   }

@@ -14,13 +14,19 @@ import { trim } from '../fast/reclaim.ts'
 import { cutAligned, find, isRoom } from '../fast/spans.ts'
 import { State } from '../fast/state.ts'
 import { MARKS, NONE, SIZE, START, TOP, UNIT } from '../fast/table.ts'
-import { CLASS_COUNT, classOf, MAX_CLASS_BYTES, runSize, STEP, STEP_SHIFT, sizeOfClass } from './classes.ts'
+import {
+  CLASS_COUNT,
+  classOf,
+  MAX_CLASS_BYTES,
+  runSize,
+  SMALL_CLASSES,
+  STEP,
+  STEP_SHIFT,
+  sizeOfClass,
+} from './classes.ts'
 import { checkRuns, walkBlocks } from './inspect.ts'
 import { lastBlock, STEP_UNITS, Sweeper } from './runs.ts'
 import { Tables } from './tables.ts'
-
-/** The classes below this have several blocks in a run. */
-const SMALL_CLASSES = 24
 
 /** A run that would be more than this share of the region is not made: so small a heap has no space to spend. */
 const MOST_RUN_SHARE = 1 / 8
@@ -38,10 +44,13 @@ const MOST_FREED_UNITS = 1100
 /** After this many sweeps for requests that were refused, it is cheaper to dissolve the runs. */
 const MOST_VAIN_SWEEPS = 32
 
-/** A heap has drained when this share of its runs is free. It looks at every so many frees that start a chunk. */
+/** A heap has drained when its free blocks are these shares of its runs, and of all that it has reached. */
 const DRAINED_SHARE = 3 / 4
-const CALLS_PER_LOOK = 4
-const SPREAD = 1.4
+const DRAINED_REACH = 1 / 4
+/** It looks for that at every so many frees that start a chunk, and when one class adds this share in so many runs. */
+const FREES_PER_LOOK = 2
+const GROWTH_PER_LOOK = 1 / 128
+const RUNS_PER_LOOK = 8
 
 // How many halves of a run may be live, for a sweep to take it.
 const EMPTY = 0
@@ -60,7 +69,9 @@ export class QuickFitAllocator implements Allocator {
   /** The steps of the small free blocks that the last sweep had to leave. */
   private kept = 0
   private vainSweeps = 0
-  private slowCalls = 0
+  /** By class, the runs that have been made since the last look. */
+  private readonly made = new Int32Array(CLASS_COUNT)
+  private slowFrees = 0
   /** From a sweep of a drained heap until the next run is made. */
   private draining = false
   /** The high-water mark when the heap was last swept for having drained. */
@@ -87,18 +98,13 @@ export class QuickFitAllocator implements Allocator {
       return this.allocateDirect(bytes, alignment)
     const { spans, tables } = this
     const sizeClass = classOf((bytes - 1) | (alignment - 1))
-    let block = tables.take(sizeClass)
-    if (block <= 0 && tables.descend(sizeClass)) block = tables.take(sizeClass)
-    if (block > 0) return block * STEP
+    const block = tables.pop(sizeClass)
+    if (block !== NULL) return block
     const size = sizeOfClass(sizeClass)
     const units = runSize(size) * STEP_UNITS
     if (units * UNIT > this.mostRunBytes) return this.allocateDirect(bytes, this.align)
     if (tables.isFull) this.emptyStacks()
-    if (this.draining) {
-      this.sweep(0, CLASS_COUNT, EMPTY)
-      this.draining = false
-      this.drainedAt = spans.highWater
-    }
+    this.sweepIfShifted(sizeClass, units / STEP_UNITS)
     if (!isRoom(spans, find(spans.table, units), units)) {
       const pointer = this.isCrowded(units) ? this.allocateInHole(bytes) : NULL
       if (pointer !== NULL) return pointer
@@ -109,7 +115,7 @@ export class QuickFitAllocator implements Allocator {
     const run = pointer >>> STEP_SHIFT
     const last = lastBlock(run, size)
     tables.enterRun(run, last, sizeClass)
-    for (block = last; block > run; block -= size) tables.push(sizeClass, block)
+    tables.pushRun(sizeClass, run, last, size)
     return pointer
   }
 
@@ -120,8 +126,7 @@ export class QuickFitAllocator implements Allocator {
     if (tables.isFull) this.emptyStacks()
     const sizeClass = tables.liveClassAt(step)
     if (sizeClass >= 0) {
-      tables.makeRoom(sizeClass)
-      tables.give(step)
+      tables.release(sizeClass, step)
       this.sweepIfDrained()
       return true
     }
@@ -241,18 +246,32 @@ export class QuickFitAllocator implements Allocator {
 
   /**
    * Left on their stacks, the blocks of a heap that has drained would be used again in scattered places, and leave no
-   * room for a large one. A heap that has stopped growing, within its headroom, is spared the cost.
+   * room for a large one. A heap that has stopped growing is spared the cost, until its sizes shift.
    */
   private sweepIfDrained(): void {
-    this.slowCalls = (this.slowCalls + 1) % CALLS_PER_LOOK
-    if (this.slowCalls !== 0) return
-    const { highWater, base } = this.spans
-    const isSpread = (highWater - base) / STEP_UNITS > this.peakLive * SPREAD + LEAST_SPARSE
-    if (highWater === this.drainedAt && !isSpread) return
-    const stacked = this.tables.stackedSteps(0, CLASS_COUNT)
-    if (stacked < this.held * DRAINED_SHARE || stacked < 2 * this.kept + LEAST_HEADROOM) return
+    this.slowFrees = (this.slowFrees + 1) % FREES_PER_LOOK
+    if (this.slowFrees !== 0 || this.spans.highWater === this.drainedAt || !this.isDrained()) return
     this.sweep(0, CLASS_COUNT, EMPTY)
     this.draining = true
+  }
+
+  /** For when a run of `steps` is to be made. If a drained heap needs new runs, its free blocks have the wrong sizes. */
+  private sweepIfShifted(sizeClass: number, steps: number): void {
+    const { made } = this
+    if (this.draining) {
+      this.sweep(0, CLASS_COUNT, EMPTY)
+      this.draining = false
+      this.drainedAt = this.spans.highWater
+    }
+    if (++made[sizeClass] < RUNS_PER_LOOK || made[sizeClass] * steps < this.held * GROWTH_PER_LOOK) return
+    made.fill(0)
+    if (this.isDrained()) this.sweep(0, CLASS_COUNT, EMPTY)
+  }
+
+  private isDrained(): boolean {
+    const { highWater, base } = this.spans
+    const least = Math.max(this.held * DRAINED_SHARE, ((highWater - base) / STEP_UNITS) * DRAINED_REACH)
+    return this.tables.stackedSteps(0, CLASS_COUNT) >= Math.max(least, 2 * this.kept + LEAST_HEADROOM)
   }
 
   private emptyStacks(): void {

@@ -7,27 +7,37 @@ export const STEP_SHIFT = 4
 export const STEP = 1 << STEP_SHIFT
 
 const CLASS_BITS = 2
-const CLASSES_PER_DOUBLING = 1 << CLASS_BITS
 
 /** The size of the largest class. */
 export const MAX_CLASS_BYTES = 1 << 18
 export const CLASS_COUNT = 52
-/** Masking a class with this changes nothing, but tells V8 that it is small. */
-export const CLASS_MASK = 63
+/** The classes below this have several blocks in a run. */
+export const SMALL_CLASSES = 24
 
 /** Blocks of a class are made this many steps at a time, or else one by one. */
 const RUN_STEPS = 256
 
-/** The class of a block whose last byte is at offset `last`. */
+/** Looking up is quicker than working out. */
+const SIZES = /* @__PURE__ */ Uint16Array.from({ length: CLASS_COUNT }, (_, sizeClass) => {
+  const shift = Math.max((sizeClass >> CLASS_BITS) - 1, 0)
+  return (sizeClass - (shift << CLASS_BITS) + 1) << shift
+})
+const CLASSES = /* @__PURE__ */ classesByLastStep()
+
+function classesByLastStep(): Uint8Array {
+  const classes = new Uint8Array(MAX_CLASS_BYTES >> STEP_SHIFT)
+  for (let sizeClass = 1; sizeClass < CLASS_COUNT; sizeClass++)
+    classes.fill(sizeClass, SIZES[sizeClass - 1], SIZES[sizeClass])
+  return classes
+}
+
+/** The class of a block whose last byte is at offset `last`, which is below `MAX_CLASS_BYTES`. */
 export function classOf(last: number): number {
-  const step = last >> STEP_SHIFT
-  const shift = 31 - CLASS_BITS - Math.clz32(step | CLASSES_PER_DOUBLING)
-  return (shift << CLASS_BITS) + (step >> shift)
+  return CLASSES[last >> STEP_SHIFT]
 }
 
 export function sizeOfClass(sizeClass: number): number {
-  const shift = Math.max((sizeClass >> CLASS_BITS) - 1, 0)
-  return (sizeClass - (shift << CLASS_BITS) + 1) << shift
+  return SIZES[sizeClass]
 }
 
 /** The size of a run of blocks of `size`. */

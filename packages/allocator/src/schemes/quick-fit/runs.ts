@@ -44,13 +44,13 @@ export class Sweeper {
   keeps(block: number): boolean {
     const { spans, tables } = this
     const run = tables.runAt(block)
-    if (run === 0 || run === this.lastKept) return run !== 0
+    if (run === this.lastKept) return true
     const size = sizeOfClass(tables.classAt(block))
     const last = lastBlock(run, size)
     const most = (runSize(size) * this.halves) >> 1
     let live = 0
     for (let step = run & -CELL_STEPS; step <= last && live <= most; step += CELL_STEPS) {
-      for (let bits = tables.cellAt(step) & LIVE_BITS; bits !== 0; bits &= bits - 1) live += size
+      for (let bits = tables.cellAt(step) & LIVE_BITS; bits !== 0 && live <= most; bits &= bits - 1) live += size
     }
     if (live > most) {
       this.lastKept = run

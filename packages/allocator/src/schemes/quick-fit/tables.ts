@@ -9,8 +9,9 @@
  *
  * A cell is 0 unless a run's block can start in it. It has a bit for each step, set where a live block starts.
  *
- *   a chunk │ −(the top of the chunk below), or 0 │ 63 free blocks, the oldest first │
+ *   a chunk │ −(the top of the chunk below), or 0 │ 127 free blocks, the oldest first │
  */
+import { NULL } from '../../heap.ts'
 import type { Region } from '../../region.ts'
 import { INDEX } from '../fast/table.ts'
 import { CLASS_COUNT, STEP_SHIFT, sizeOfClass } from './classes.ts'
@@ -21,7 +22,7 @@ export const LIVE_BITS = (1 << CELL_STEPS) - 1
 const RUN_OFFSET_MASK = 511
 const CLASS_SHIFT = 25
 
-const CHUNK_WORDS = 64
+const CHUNK_WORDS = 128
 const DEPTHS = CHUNK_WORDS
 const CELLS = 2 * CHUNK_WORDS
 /** The top of a stack that has no chunk: it is full to `push`, and its word, which is 0, is empty to `pop`. */
@@ -31,11 +32,47 @@ const MOST_STACK_WORDS = 1 << 24
 /** Enough for the blocks of a new run, and for a stack to be filtered after that. */
 const RESERVED_CHUNKS = 7
 
+/** The index of the top of a stack. The word there is a block, or 0 or less if the top chunk has none. */
+export function topOf(table: Int32Array, sizeClass: number): number {
+  return table[sizeClass] & INDEX
+}
+
+/** Makes the block at the `top` of a stack live, and gives its pointer. The caller passes what it has loaded. */
+export function take(table: Int32Array, firstCell: number, sizeClass: number, top: number, block: number): number {
+  table[sizeClass] = top - 1
+  table[((block >> CELL_SHIFT) + (CELLS - firstCell)) & INDEX] |= 1 << (block & (CELL_STEPS - 1))
+  return (block << STEP_SHIFT) >>> 0
+}
+
+/** Frees a live block of a run, if `block` is one and the top chunk of its class has room. */
+export function give(table: Int32Array, firstCell: number, cellCount: number, block: number): boolean {
+  const cell = ((block >> CELL_SHIFT) - firstCell) & INDEX
+  if (cell >= cellCount) return false
+  const word = table[CELLS + cell]
+  const bit = 1 << (block & (CELL_STEPS - 1))
+  if ((word & bit) === 0) return false
+  const sizeClass = word >>> CLASS_SHIFT
+  const top = (table[sizeClass] + 1) & INDEX
+  if ((top & (CHUNK_WORDS - 1)) === 0) return false
+  table[CELLS + cell] = word ^ bit
+  table[top] = block
+  table[sizeClass] = top
+  return true
+}
+
+/** The class of the live block of a run that starts at `step`, or -1. */
+export function liveClassAt(table: Int32Array, firstCell: number, cellCount: number, step: number): number {
+  const cell = ((step >> CELL_SHIFT) - firstCell) & INDEX
+  if (cell >= cellCount) return -1
+  const word = table[CELLS + cell]
+  return (word & (1 << (step & (CELL_STEPS - 1)))) === 0 ? -1 : word >>> CLASS_SHIFT
+}
+
 export class Tables {
   readonly table: Int32Array
   /** The cells of the region, counted from address 0. */
-  private readonly firstCell: number
-  private readonly cellCount: number
+  readonly firstCell: number
+  readonly cellCount: number
   private readonly chunksStart: number
   /** The index past the last chunk that has been in use. */
   private chunksEnd: number
@@ -64,32 +101,18 @@ export class Tables {
     return this.chunksLeft < RESERVED_CHUNKS
   }
 
-  /** Makes the top block of a class live, and gives it. Gives 0 or less if the top chunk has none. */
-  take(sizeClass: number): number {
-    const table = this.table
-    const top = table[sizeClass] & INDEX
-    const block = table[top]
-    if (block > 0) {
-      table[sizeClass] = top - 1
-      table[CELLS + (((block >> CELL_SHIFT) - this.firstCell) & INDEX)] |= 1 << (block & (CELL_STEPS - 1))
-    }
-    return block
+  /** Takes a block from any chunk of a stack, or gives `NULL`. */
+  pop(sizeClass: number): number {
+    const { table } = this
+    if (table[topOf(table, sizeClass)] < 0) this.descend(sizeClass)
+    const top = topOf(table, sizeClass)
+    return table[top] > 0 ? take(table, this.firstCell, sizeClass, top, table[top]) : NULL
   }
 
-  /** Frees a live block of a run, if `block` is one and the top chunk of its class has room. */
-  give(block: number): boolean {
-    const table = this.table
-    const cell = ((block >> CELL_SHIFT) - this.firstCell) & INDEX
-    if (cell >= this.cellCount) return false
-    const word = table[CELLS + cell]
-    const bit = 1 << (block & (CELL_STEPS - 1))
-    const sizeClass = word >>> CLASS_SHIFT
-    const top = (table[sizeClass] & INDEX) + 1
-    if ((word & bit) === 0 || (top & (CHUNK_WORDS - 1)) === 0) return false
-    table[CELLS + cell] = word ^ bit
-    table[top] = block
-    table[sizeClass] = top
-    return true
+  /** Frees a live block of a run. */
+  release(sizeClass: number, block: number): void {
+    this.makeRoom(sizeClass)
+    give(this.table, this.firstCell, this.cellCount, block)
   }
 
   /** The word of the cell that `step` lies in. */
@@ -98,10 +121,8 @@ export class Tables {
     return cell < this.cellCount ? this.table[CELLS + cell] : 0
   }
 
-  /** The class of the live block of a run that starts at `step`, or -1. */
   liveClassAt(step: number): number {
-    const word = this.cellAt(step)
-    return ((word >> (step & (CELL_STEPS - 1))) & 1) === 0 ? -1 : word >>> CLASS_SHIFT
+    return liveClassAt(this.table, this.firstCell, this.cellCount, step)
   }
 
   /** The class of the run whose cell `step` lies in. */
@@ -134,8 +155,19 @@ export class Tables {
     this.table[++this.table[sizeClass]] = block
   }
 
+  /** Pushes the blocks of a new run but its first, so that they are taken in the order of their addresses. */
+  pushRun(sizeClass: number, run: number, last: number, size: number): void {
+    const { table } = this
+    for (let block = last; block > run; ) {
+      this.makeRoom(sizeClass)
+      let top = table[sizeClass] & INDEX
+      for (const end = top | (CHUNK_WORDS - 1); top < end && block > run; block -= size) table[++top] = block
+      table[sizeClass] = top
+    }
+  }
+
   /** Puts a new chunk on a stack, if the top one is full. */
-  makeRoom(sizeClass: number): void {
+  private makeRoom(sizeClass: number): void {
     const { table } = this
     const top = table[sizeClass]
     if (((top + 1) & (CHUNK_WORDS - 1)) !== 0) return
@@ -148,15 +180,13 @@ export class Tables {
     table[DEPTHS + sizeClass]++
   }
 
-  /** Goes down to the chunk below the empty one on top of a stack. Returns false if there is none. */
-  descend(sizeClass: number): boolean {
+  /** Goes down to the chunk below the empty one on top of a stack. */
+  private descend(sizeClass: number): void {
     const { table } = this
     const chunk = table[sizeClass]
-    if (table[chunk] === 0) return false
     table[sizeClass] = -table[chunk]
     table[DEPTHS + sizeClass]--
     this.recycle(chunk)
-    return true
   }
 
   /** The steps of the blocks on the stacks of the classes `from`…`to`. */
@@ -178,15 +208,20 @@ export class Tables {
     }
   }
 
-  /** Leaves on a stack only the blocks that `keeper` keeps. */
+  /** Leaves on a stack only the blocks that are still in a run, and that `keeper` keeps. */
   filter(sizeClass: number, keeper: { keeps(block: number): boolean }): void {
     const { table } = this
+    const cells = CELLS - this.firstCell
     let top = table[sizeClass]
     table[sizeClass] = NO_CHUNK
     table[DEPTHS + sizeClass] = 0
     while (top > NO_CHUNK) {
       const chunk = top & -CHUNK_WORDS
-      for (let at = chunk + 1; at <= top; at++) if (keeper.keeps(table[at])) this.push(sizeClass, table[at])
+      for (let at = chunk + 1; at <= top; at++) {
+        const block = table[at]
+        // Most blocks that go are of a run that has gone already.
+        if (table[((block >> CELL_SHIFT) + cells) & INDEX] !== 0 && keeper.keeps(block)) this.push(sizeClass, block)
+      }
       top = -table[chunk] | 0
       this.recycle(chunk)
     }
