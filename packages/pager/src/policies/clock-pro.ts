@@ -120,7 +120,7 @@ class ClockPro implements Evictor {
 
   victim(_page: number, evictable: (frame: number) => boolean): number {
     const { hot, cold, referenced } = this
-    if ((this.history?.evictions ?? 0) < Math.floor(this.frames * FIRST_TO_LEAVE)) {
+    if ((this.history?.evictions ?? 0) < this.frames * FIRST_TO_LEAVE) {
       const oldest = hot.oldest()
       if (oldest !== NONE && referenced[oldest] === 0 && evictable(oldest)) return oldest
     }
