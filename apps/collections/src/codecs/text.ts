@@ -4,7 +4,7 @@
  */
 import type { Memory } from '@mem/allocator'
 import { CollectionError } from '../errors.ts'
-import { type Field, MAX_REUSED, VARIABLE } from '../field.ts'
+import { type Field, MAX_REUSED, shortSize, VARIABLE } from '../field.ts'
 import type { Codec } from './codec.ts'
 
 /** No UTF-8 starts with this byte. */
@@ -23,19 +23,32 @@ let scratch = new Uint8Array(0)
 
 function encodeText(text: string, field: Field): void {
   const { length } = text
-  if (length <= field.limit) {
-    const { bytes } = field
-    let all = 0
-    for (let index = 0; index < length; index++) {
-      const unit = text.charCodeAt(index)
-      bytes[1 + index] = unit
-      all |= unit
+  if (length > field.limit || !putAscii(text, field)) encodeOther(text, field)
+}
+
+/** By words, as they are read next: a processor stalls on a word that has just been written by bytes. */
+function putAscii(text: string, field: Field): boolean {
+  const { length } = text
+  const { view } = field
+  let word = length
+  let all = 0
+  for (let at = 1; at <= length; at++) {
+    if ((at & 3) === 0) {
+      view.setInt32(at - 4, word, true)
+      word = 0
     }
-    if (all < 0x80) {
-      field.seal(length)
-      return
-    }
+    const unit = text.charCodeAt(at - 1)
+    word |= unit << (8 * (at & 3))
+    all |= unit
   }
+  view.setInt32(length & ~3, word, true)
+  field.size = shortSize(length)
+  field.long = undefined
+  return all < 0x80
+}
+
+function encodeOther(text: string, field: Field): void {
+  const { length } = text
   const wide = 1 + 2 * length
   if (wide <= field.limit) {
     putUtf16(text, field.bytes, 1)
