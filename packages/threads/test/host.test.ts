@@ -108,6 +108,12 @@ test('run and explore say that a wait for the host needs runAsync', () => {
   const main = () => new Channel(0, { host: true }).receive()
   expect(() => run(main)).toThrow(failure('ENOTSUP', 'runAsync'))
   expect(() => explore(main)).toThrow(failure('ENOTSUP', 'runAsync'))
+  function* careful() {
+    try {
+      yield* wait(Promise.resolve())
+    } catch {}
+  }
+  expect(() => explore(careful)).toThrow(failure('ENOTSUP', 'runAsync'))
   expect(() => Channel.from([1])).toThrow(failure('EINVAL', 'an async iterable'))
 })
 

@@ -162,7 +162,6 @@ function attempter(program: ThreadBody<unknown, [ExploreMachine]>, create: Optio
     try {
       if (machine === undefined) run(program as ThreadBody<unknown>, options)
       else machine.run(() => program(machine), options)
-      return { queue, turns: queue.turns, failure: undefined }
     } catch (error) {
       if (course.recorder === undefined) throwMisuse(queue)
       const { turns, departures, delays } = queue
@@ -171,6 +170,9 @@ function attempter(program: ThreadBody<unknown, [ExploreMachine]>, create: Optio
       if (queue.error === undefined) course.recorder?.endTurn()
       machine?.close?.()
     }
+    // A program that catches the error of `wait` has not been explored either.
+    if (queue.scheduler?.unsupported !== undefined) throwMisuse(queue)
+    return { queue, turns: queue.turns, failure: undefined }
   }
 }
 
