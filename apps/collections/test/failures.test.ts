@@ -84,6 +84,9 @@ test.each([
   ['swap', 8, () => 65536],
   ['swap', 3000, () => 65536],
   ['the disk', 8, smallDisk],
+  ['the disk', 300, smallDisk],
+  ['the disk', 500, smallDisk],
+  ['the disk', 1000, smallDisk],
   ['the disk', 3000, smallDisk],
 ])('when %s is full of values of %i bytes, all can be read, and deleting makes room', (_, length, swap) => {
   const [map, model] = [createMap({ key: 'number', value: 'string', memory: 16384, swap: swap() }), new Map()]

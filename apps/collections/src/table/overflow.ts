@@ -77,21 +77,22 @@ export class Overflow {
   free(block: Block): void {
     if (block === NO_BLOCK) return
     this.orphans.push(block)
-    try {
-      this.freeOrphans()
-    } catch (error) {
-      if (swapErrorCode(error) === undefined) throw error
-    }
+    this.freeOrphans()
   }
 
+  /** As far as the store allows. On a full disk, a block that cannot be freed must not keep others from being used. */
   private freeOrphans(): void {
     const { orphans } = this
-    for (; orphans.length > 0; orphans.pop()) {
-      const block = orphans[orphans.length - 1]
-      const owner = this.heapOf(block)
-      owner.heap.free(block >>> 0)
-      owner.refused = Number.POSITIVE_INFINITY
-      if (--owner.liveBlocks === 0) this.keepAsSpare(Math.floor(block / POINTERS))
+    try {
+      for (; orphans.length > 0; orphans.pop()) {
+        const block = orphans[orphans.length - 1]
+        const owner = this.heapOf(block)
+        owner.heap.free(block >>> 0)
+        owner.refused = Number.POSITIVE_INFINITY
+        if (--owner.liveBlocks === 0) this.keepAsSpare(Math.floor(block / POINTERS))
+      }
+    } catch (error) {
+      if (swapErrorCode(error) === undefined) throw error
     }
   }
 

@@ -87,7 +87,9 @@ export class UndoLog {
   private undo(): void {
     const { entries, acquiredFrom, acquiredTo } = this
     for (; this.length > 0; this.length -= 3) {
-      store(this.memory, entries[this.length - 3], entries[this.length - 2] as Width, entries[this.length - 1])
+      const [address, width, old] = entries.slice(this.length - 3, this.length) as [number, Width, number]
+      // The write that failed needs no undoing, and on a full disk it would fail again, for good.
+      if (load(this.memory, address, width) !== old) store(this.memory, address, width, old)
     }
     this.unfinished = false
     this.commit()
