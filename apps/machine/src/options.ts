@@ -1,7 +1,7 @@
 /** Checks the options of `createMachine`, and completes them from the preset. */
 import { type Scheme, schemes } from '@mem/allocator'
 import { type EvictionPolicy, evictionPolicies, type SwapStore } from '@mem/pager'
-import { type RunOptions, run, schedulingPolicies, ThreadError } from '@mem/threads'
+import { type Operation, type RunOptions, run, schedulingPolicies, ThreadError } from '@mem/threads'
 import { describe, refuseOptions } from './errors.ts'
 import { ADDRESS_LIMIT, PAGE_SIZE, pageOf } from './pages.ts'
 import { type PresetName, presetTable } from './presets/index.ts'
@@ -98,12 +98,14 @@ function isStore(swap: number | SwapStore): swap is SwapStore {
   return typeof (swap as SwapStore | null)?.read === 'function'
 }
 
+function* nothing(): Operation<void> {}
+
 /** The scheduler knows best what it takes, so it is given an empty run to say so. */
 function checkRunOptions(options: RunOptions): RunOptions {
   const { scheduling, quantum, seed } = options
   if (scheduling !== undefined) part('scheduling', scheduling, schedulingPolicies)
   try {
-    if (quantum !== undefined || seed !== undefined) run(function* () {}, { quantum, seed })
+    if (quantum !== undefined || seed !== undefined) run(nothing, { quantum, seed })
   } catch (error) {
     if (error instanceof ThreadError) refuseOptions(error.message.replace(/^run: /, ''))
     throw error

@@ -109,10 +109,11 @@ export class Lifecycle {
 
     const start = host.exported(START_THREAD)
     const thread = new CThread(new Context(host.ram, stack, locals - bias), () => start(routine, argument))
+    const body = () => this.live(thread, mapped)
     thread.policy = policy
     thread.stackBytes = stackBytes || byDefault
     try {
-      const spawned = priority === 0 ? spawn(this.body, thread, mapped) : spawn({ priority }, this.body, thread, mapped)
+      const spawned = priority === 0 ? spawn(body) : spawn({ priority }, body)
       this.admit(thread, spawned, detached ? 'detached' : 'joinable')
     } catch (error) {
       host.stacks.free(mapped)
@@ -124,8 +125,6 @@ export class Lifecycle {
     if (dispatcher.threads.size === 2) dispatcher.startTurn()
     return 0
   }
-
-  private readonly body = (thread: CThread, stack: Stack): Operation<void> => this.live(thread, stack)
 
   private admit(thread: CThread, spawned: CThread['thread'], disposition: Known['disposition']): void {
     thread.thread = spawned

@@ -7,7 +7,7 @@ const READING_MS = 0.01
 /** Time in which a sleep takes none of the host's. */
 export class VirtualClock implements WasiClock {
   /** The scheduler's time, while threads run. */
-  scheduled: () => number = () => 0
+  scheduled: (() => number) | undefined = undefined
   private slept = 0
   private read = 0
 
@@ -16,7 +16,7 @@ export class VirtualClock implements WasiClock {
 
   now(id: number): bigint {
     this.read += READING_MS
-    const elapsed = id > CLOCK.monotonic ? this.read : this.read + this.slept + this.scheduled()
+    const elapsed = id > CLOCK.monotonic ? this.read : this.read + this.slept + (this.scheduled?.() ?? 0)
     return BigInt(id === CLOCK.realtime ? this.epoch : 0) * 1_000_000n + BigInt(Math.ceil(elapsed * 1e6))
   }
 

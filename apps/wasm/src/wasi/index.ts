@@ -57,7 +57,11 @@ export function createWasi(memory: Memory, options: WasiOptions, host: WasiHost)
   checkOptions(options)
   const context = new Context(memory, options, host)
   const imports: Wasi['imports'] = {}
-  for (const [name, call] of CALLS) imports[name] = (...args) => invoke(call, context, args)
+  for (const [name, call] of CALLS) {
+    // V8 makes a function that is assigned straight to a property in the old heap, where it would keep a process long.
+    const bound = (...args: Argument[]) => invoke(call, context, args)
+    imports[name] = bound
+  }
   return { imports, poll: (...args) => polling(context, ...args), close: () => context.descriptors.closeAll() }
 }
 

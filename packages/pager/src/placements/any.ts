@@ -24,10 +24,14 @@ export class AnyFrame extends Placement {
     }
     this.evictor = evictor
     this.policy = eviction.name
-    if (evictor.hit) this.hit = (frame) => evictor.hit?.(frame - first)
-    this.unpinned = (index) => pins[first + index] === 0 && tables[first + index] !== undefined
-    this.needsNoSlot = (index) =>
-      this.unpinned(index) && !(dirty.has(first + index) && tables[first + index]?.backing.takesRoom)
+    // V8 makes a function that is assigned straight to a property in the old heap, where it would keep a pager long.
+    const hit = (frame: number) => evictor.hit?.(frame - first)
+    const unpinned = (index: number) => pins[first + index] === 0 && tables[first + index] !== undefined
+    const needsNoSlot = (index: number) =>
+      unpinned(index) && !(dirty.has(first + index) && tables[first + index]?.backing.takesRoom)
+    if (evictor.hit) this.hit = hit
+    this.unpinned = unpinned
+    this.needsNoSlot = needsNoSlot
   }
 
   /** While there is room, some frame is free or can be freed. */
