@@ -56,17 +56,19 @@ class FastHeap extends CompleteHeap {
   }
 
   override malloc(bytes: number): number {
-    return isSize(bytes, SMALL_BYTES - 1) ? allocateSmall(this.state, bytes) : this.mallocLarge(bytes) >>> 0
+    if (typeof bytes === 'number' && (bytes & (SMALL_BYTES - 1)) === bytes) return allocateSmall(this.state, bytes)
+    return this.mallocLarge(bytes) >>> 0
   }
 
   /** It spells out `deallocate`, so that it and `malloc` are short enough for V8 to inline both in one loop. */
   override free(pointer: number): void {
     if (typeof pointer === 'number' && (pointer & -UNIT) >>> 0 === pointer) {
       const state = this.state
-      const span = ownerOf(state, pointer >>> UNIT_SHIFT)
+      const unit = pointer >>> UNIT_SHIFT
+      const span = ownerOf(state, unit)
       const table = state.table
       const shape = table[span + SHAPE]
-      const offset = ((pointer >>> UNIT_SHIFT) - table[span + START]) | 0
+      const offset = (unit - table[span + START]) | 0
       if (shape > 0) {
         const free = table[span + FREE_SLOTS]
         const bit = liveBit(shape, free, offset)
@@ -75,7 +77,7 @@ class FastHeap extends CompleteHeap {
           return
         }
       } else if (shape === SINGLE && offset === 0) {
-        vacate(state, span)
+        vacate(state, span, true)
         return
       }
     }

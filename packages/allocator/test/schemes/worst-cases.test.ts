@@ -10,7 +10,7 @@ import {
   quickFit,
   tlsf,
 } from '../../src/index.ts'
-import { exhaust } from '../support/heaps.ts'
+import { exhaust, refusal } from '../support/heaps.ts'
 
 const MIB = 2 ** 20
 
@@ -81,6 +81,38 @@ describe.each([fast, quickFit])('$name', (scheme) => {
     for (let bytes = 16; bytes < MIB; bytes = Math.ceil(bytes * 1.2))
       freeEach(heap, exhaust(heap, bytes, MIB / bytes), () => true)
     expect(heap.stats().peakFootprint).toBeLessThan(3 * MIB)
+  })
+})
+
+describe("fast's singles that wait to be merged", () => {
+  function open() {
+    const heap = createHeap({ size: 64 * 1024 })
+    const [kept, first, second] = [1024, 20_000, 30_000].map((bytes) => heap.malloc(bytes))
+    heap.free(first)
+    heap.free(second)
+    return { heap, kept, first, second }
+  }
+
+  test('are not live', () => {
+    const { heap, first, second } = open()
+    for (const pointer of [first, second]) {
+      for (const call of ['free', 'usableSize', 'realloc']) {
+        expect(() => heap[call](pointer, 8)).toThrow(refusal('INVALID_POINTER'))
+      }
+    }
+    expect(heap.stats().liveBlocks).toBe(1)
+  })
+
+  test.each([
+    ['their own sizes', ({ heap, first, second }) => [heap.malloc(30_000) + heap.malloc(20_000), first + second]],
+    ['a larger request', ({ heap, first }) => [heap.malloc(60_000), first]],
+    ['an aligned request', ({ heap }) => [heap.alignedAlloc(2048, 60_000), 2048]],
+    ['a neighbour that grows', ({ heap, kept }) => [heap.realloc(kept, 60_000), kept]],
+  ])('serve %s', (_, call) => {
+    const opened = open()
+    const [actual, expected] = call(opened)
+    expect(actual).toBe(expected)
+    opened.heap.check()
   })
 })
 

@@ -4,6 +4,7 @@ import type { Allocator } from '../../scheme.ts'
 import { allocate, deallocate, resize, sizeOf } from './calls.ts'
 import { checkTables, walkBlocks } from './inspect.ts'
 import { trim } from './reclaim.ts'
+import { mergeDeferred } from './spans.ts'
 import type { State } from './state.ts'
 
 export class FastAllocator implements Allocator {
@@ -30,14 +31,17 @@ export class FastAllocator implements Allocator {
   }
 
   trim(): void {
+    mergeDeferred(this.state)
     trim(this.state)
   }
 
   blocks(): Iterable<Block> {
+    mergeDeferred(this.state)
     return walkBlocks(this.state)
   }
 
   check(): void {
+    mergeDeferred(this.state)
     checkTables(this.state)
   }
 }

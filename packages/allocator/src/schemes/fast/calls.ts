@@ -5,7 +5,7 @@ import { fillGap, freeStray, makeBlock, straySize } from './mixed.ts'
 import { reclaim, sweep } from './reclaim.ts'
 import { fewestSlots, freeSlot, liveBit, openSlab, skipFullSlabs, takeSlot, wantedSlots } from './slabs.ts'
 import { mapSingle, ownerOf } from './span-map.ts'
-import { acquire, cut, cutAligned, extend, find, isRoom, splitFront, vacate } from './spans.ts'
+import { acquire, cut, cutAligned, extend, find, isRoom, mergeDeferred, splitFront, vacate } from './spans.ts'
 import type { State } from './state.ts'
 import {
   FREE_SLOTS,
@@ -38,8 +38,8 @@ export function allocate(state: State, bytes: number, alignment: number): number
 /** For at most `SMALL_BYTES`. */
 export function allocateSmall(state: State, bytes: number): number {
   const table = state.table
-  const slotSize = table[SLOT_SIZES + ((bytes + UNIT - 1) >>> UNIT_SHIFT)] & INDEX
-  const slab = table[OPEN_SLABS + slotSize] & INDEX
+  const slotSize = table[((bytes + (UNIT - 1)) >>> UNIT_SHIFT) + SLOT_SIZES] & INDEX
+  const slab = table[slotSize + OPEN_SLABS] & INDEX
   const free = table[slab + FREE_SLOTS]
   return free === 0 ? allocateInNewSpan(state, bytes, slotSize) >>> 0 : takeSlot(table, slab, slotSize, free)
 }
@@ -55,6 +55,18 @@ export function allocateInNewSpan(state: State, bytes: number, slotSize: number)
     if (slab !== NONE) return takeSlot(table, slab, slotSize, table[slab + FREE_SLOTS])
   }
   const size = unitsFor(state, bytes || 1)
+  if (state.deferred !== NONE) {
+    const { table, deferred, deferredBefore } = state
+    const isLatest = (table[deferred + SIZE] - size) >>> 0 <= MOST_SPARE
+    if (slotSize === 0 && (isLatest || (table[deferredBefore + SIZE] - size) >>> 0 <= MOST_SPARE)) {
+      const single = isLatest ? deferred : deferredBefore
+      if (isLatest) state.deferred = deferredBefore
+      state.deferredBefore = NONE
+      table[single + SHAPE] = SINGLE
+      return (table[single + START] << UNIT_SHIFT) >>> 0
+    }
+    mergeDeferred(state)
+  }
   const least = slotSize === 0 ? size : Math.imul(fewestSlots(slotSize), slotSize)
   const wanted = slotSize === 0 ? size : Math.imul(wantedSlots(state.table, slotSize), slotSize)
   let vacant = find(state.table, wanted)
@@ -121,7 +133,10 @@ export function resize(state: State, pointer: number, bytes: number): boolean {
 
 export function resizeSingle(state: State, span: number, size: number): boolean {
   const current = state.table[span + SIZE]
-  if (size > current) return extend(state, span, size - current)
+  if (size > current) {
+    mergeDeferred(state)
+    return extend(state, span, size - current)
+  }
   if (current - size <= MOST_SPARE) return true
   // A block that shrinks so far is better off in a slab.
   if (size < GRANULE) return false
@@ -143,6 +158,7 @@ export function unitsFor({ grain }: State, bytes: number): number {
 }
 
 function allocateAligned(state: State, size: number, alignment: number): number {
+  mergeDeferred(state)
   const pointer = fillGap(state, size, alignment)
   if (pointer !== NULL) return pointer
   const { table } = state

@@ -66,15 +66,24 @@ export function liveBit(shape: number, free: number, offset: number): number {
   return slot * slotSizeOf(shape) === offset ? (free ^ allSlots(shape)) & (FIRST_SLOT >>> slot) : 0
 }
 
-/** The caller passes what it has loaded, since V8 would load it again. */
+/**
+ * The caller passes what it has loaded, since V8 would load it again. It spells out `link`, which keeps `free`, with
+ * all that it calls, within the 550 bytes of bytecode that V8 inlines beside `malloc`.
+ */
 export function freeSlot(state: State, slab: number, shape: number, free: number, bit: number): void {
   const table = state.table
   const slotSize = slotSizeOf(shape)
   table[slab + FREE_SLOTS] = free | bit
   state.missedSize = 0
   if (free === 0) {
-    if (table[slab + BACK] === NONE) link(table, OPEN_SLABS + slotSize, slab)
-  } else if ((free | bit) === allSlots(shape) && table[IDLE_SLABS + slotSize] !== slab) {
+    if (table[slab + BACK] !== NONE) return
+    const head = slotSize + OPEN_SLABS
+    const next = table[head]
+    table[slab + NEXT] = next
+    table[slab + BACK] = head
+    table[next + BACK] = slab + NEXT
+    table[head] = slab
+  } else if ((free | bit) === allSlots(shape) && table[slotSize + IDLE_SLABS] !== slab) {
     makeIdle(state, slab)
   }
 }

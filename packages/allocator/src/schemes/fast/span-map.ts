@@ -19,8 +19,9 @@ import { GRANULE, GRANULE_SHIFT, INDEX, NONE, RECORD_SHIFT } from './table.ts'
 const OWNER_SHIFT = GRANULE_SHIFT - RECORD_SHIFT
 
 /** The only slab or single in which a block can start at `unit`. It may be any other record too. */
-export function ownerOf({ owners, origin }: State, unit: number): number {
-  const offset = (unit - origin) & INDEX
+export function ownerOf(state: State, unit: number): number {
+  const owners = state.owners
+  const offset = (unit - state.origin) & INDEX
   if (offset >> GRANULE_SHIFT >= owners.length) return NONE
   // The subtraction stands in for a branch that would be a coin toss for the processor.
   const granule = (offset - (owners[offset >> GRANULE_SHIFT] & (GRANULE - 1))) >> GRANULE_SHIFT

@@ -159,10 +159,22 @@ export function extend(state: State, span: number, extra: number): boolean {
   return true
 }
 
-/** Makes `freed` one vacant span with its vacant neighbours, and gives back the pages that this leaves unused. */
-export function vacate(state: State, freed: number): void {
+/**
+ * Makes `freed` one vacant span with its vacant neighbours, and gives back the pages that this leaves unused.
+ *
+ * Programs often free a buffer or two and then ask for others like them. So where there are no pages to give back, a
+ * single that `mayWait` is *deferred*: it takes the place of an older one, which is merged instead.
+ */
+export function vacate(state: State, freed: number, mayWait?: true): void {
   const table = state.table
   let span = freed & INDEX
+  if (mayWait === true && !state.paged) {
+    table[span + SHAPE] = UNSHAPED
+    span = state.deferredBefore & INDEX
+    state.deferredBefore = state.deferred
+    state.deferred = freed
+    if (span === NONE) return
+  }
   let size = table[span + SIZE]
   let below = table[span + BELOW] & INDEX
   const above = table[span + ABOVE] & INDEX
@@ -201,6 +213,14 @@ export function vacate(state: State, freed: number): void {
     if (next === NONE) markBin(table, bin, MARKS)
   }
   if (state.paged) releasePages(state, span, start, end)
+}
+
+/** For any call that is to look at the vacant spans. */
+export function mergeDeferred(state: State): void {
+  if (state.deferredBefore !== NONE) vacate(state, state.deferredBefore)
+  if (state.deferred !== NONE) vacate(state, state.deferred)
+  state.deferred = NONE
+  state.deferredBefore = NONE
 }
 
 /** Releases the pages that the units `start`…`end` touch, as far as they lie wholly in `vacant`. */

@@ -20,6 +20,7 @@ import {
   TOP,
   UNIT,
   VACANT,
+  WORD_BYTES,
 } from './table.ts'
 
 const FIRST_RECORDS = 32
@@ -46,6 +47,9 @@ export class State {
   highWater: number
   /** The units of all the spans that are not vacant. */
   inUse = 0
+  /** The two singles that were freed last, if they are yet to be merged. They have no shape. */
+  deferred = NONE
+  deferredBefore = NONE
 
   // slabs.ts
   /** The heap is *draining* from when `inUse` falls below this until the next span is cut. */
@@ -110,7 +114,7 @@ export class State {
     const units = this.highWater - this.base
     let words = BINS + binCount(units) + this.recordsEnd - TOP + (units >> GRANULE_SHIFT)
     for (const index of this.vacantIndexes) if (index) words += Math.ceil((this.recordsEnd - TOP) / (RECORD_WORDS - 1))
-    const tables = words * Int32Array.BYTES_PER_ELEMENT + (this.strays?.usedBytes ?? 0)
+    const tables = words * WORD_BYTES + (this.strays?.usedBytes ?? 0)
     return (units && this.highWater * UNIT - this.region.start) + tables
   }
 }

@@ -9,7 +9,7 @@
 import { lowestBit } from '../../bins.ts'
 import { enlarged } from '../../enlarged.ts'
 import { MaxTree } from '../parts/max-tree.ts'
-import { GRANULE, GRANULE_SHIFT, roomIn } from './table.ts'
+import { GRANULE, GRANULE_SHIFT, roomIn, WORD_BYTES } from './table.ts'
 
 export const NO_TAG = 0
 export const STRAY = 1
@@ -39,9 +39,7 @@ export class Strays {
 
   get usedBytes(): number {
     const granules = Math.max(this.high - this.low, 0)
-    return (
-      granules * GRANULE_WORDS * Int32Array.BYTES_PER_ELEMENT + MaxTree.bytesFor(granules) * (1 + this.indexes.length)
-    )
+    return granules * GRANULE_WORDS * WORD_BYTES + MaxTree.bytesFor(granules) * (1 + this.indexes.length)
   }
 
   granuleOf(unit: number): number {

@@ -10,6 +10,7 @@
  * A span is named by the index of its record.
  */
 
+export const WORD_BYTES = 4
 export const UNIT_SHIFT = 3
 export const UNIT = 1 << UNIT_SHIFT
 

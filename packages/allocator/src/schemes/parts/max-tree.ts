@@ -8,6 +8,7 @@
  * It starts empty, and grows to hold the highest index that is set.
  */
 
+const VALUE_BYTES = 4
 const FAN_BITS = 3
 const FAN = 1 << FAN_BITS
 
@@ -17,7 +18,7 @@ export class MaxTree {
 
   /** The bytes that a tree needs for `length` values. */
   static bytesFor(length: number): number {
-    return Math.floor((length * FAN) / (FAN - 1)) * Uint32Array.BYTES_PER_ELEMENT
+    return Math.floor((length * FAN) / (FAN - 1)) * VALUE_BYTES
   }
 
   get(index: number): number {

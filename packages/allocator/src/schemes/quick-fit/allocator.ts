@@ -29,14 +29,14 @@ import { lastBlock, STEP_UNITS, Sweeper } from './runs.ts'
 import { Tables } from './tables.ts'
 
 /** A run that would be more than this share of the region is not made: so small a heap has no space to spend. */
-const MOST_RUN_SHARE = 1 / 8
+const MOST_RUN_SHARE = 0.125
 /** The heap grows with no sweep until it is this many times the most that has been live, and 64 KiB more. */
 const HEADROOM = 1.25
 const LEAST_HEADROOM = 4096
 /** A sweep waits until it has this share of the heap to gain. */
-const LEAST_GAIN = 1 / 16
+const LEAST_GAIN = 0.0625
 /** Runs that are half empty are dissolved when their free blocks are this share of the heap, and 256 KiB more. */
-const SPARSE_SHARE = 1 / 4
+const SPARSE_SHARE = 0.25
 const LEAST_SPARSE = 16384
 
 /** To dissolve runs lengthens a vacant span by less than this: by part of a run at each end. */
@@ -45,11 +45,11 @@ const MOST_FREED_UNITS = 1100
 const MOST_VAIN_SWEEPS = 32
 
 /** A heap has drained when its free blocks are these shares of its runs, and of all that it has reached. */
-const DRAINED_SHARE = 3 / 4
-const DRAINED_REACH = 1 / 4
+const DRAINED_SHARE = 0.75
+const DRAINED_REACH = 0.25
 /** It looks for that at every so many frees that start a chunk, and when one class adds this share in so many runs. */
 const FREES_PER_LOOK = 2
-const GROWTH_PER_LOOK = 1 / 128
+const GROWTH_PER_LOOK = 0.008
 const RUNS_PER_LOOK = 8
 
 // How many halves of a run may be live, for a sweep to take it.
@@ -92,7 +92,7 @@ export class QuickFitAllocator implements Allocator {
     return spans.footprint + this.tables.usedBytes((spans.highWater - spans.base) * UNIT)
   }
 
-  /** Takes a block from its stack, or else makes a run. It is one function, so as to be too long for V8 to inline. */
+  /** Takes a block from its stack, or else makes a run. It is over 460 bytes of bytecode, so that V8 never inlines it. */
   allocate(bytes: number, alignment: number): number {
     if (alignment > this.align || Math.max(bytes, alignment) > MAX_CLASS_BYTES)
       return this.allocateDirect(bytes, alignment)
@@ -104,7 +104,17 @@ export class QuickFitAllocator implements Allocator {
     const units = runSize(size) * STEP_UNITS
     if (units * UNIT > this.mostRunBytes) return this.allocateDirect(bytes, this.align)
     if (tables.isFull) this.emptyStacks()
-    this.sweepIfShifted(sizeClass, units / STEP_UNITS)
+    if (this.draining) {
+      this.sweep(0, CLASS_COUNT, EMPTY)
+      this.draining = false
+      this.drainedAt = spans.highWater
+    }
+    const made = ++this.made[sizeClass]
+    if (made >= RUNS_PER_LOOK && made * runSize(size) >= this.held * GROWTH_PER_LOOK) {
+      this.made.fill(0)
+      // If a drained heap needs new runs, its free blocks have the wrong sizes.
+      if (this.isDrained()) this.sweep(0, CLASS_COUNT, EMPTY)
+    }
     if (!isRoom(spans, find(spans.table, units), units)) {
       const pointer = this.isCrowded(units) ? this.allocateInHole(bytes) : NULL
       if (pointer !== NULL) return pointer
@@ -253,19 +263,6 @@ export class QuickFitAllocator implements Allocator {
     if (this.slowFrees !== 0 || this.spans.highWater === this.drainedAt || !this.isDrained()) return
     this.sweep(0, CLASS_COUNT, EMPTY)
     this.draining = true
-  }
-
-  /** For when a run of `steps` is to be made. If a drained heap needs new runs, its free blocks have the wrong sizes. */
-  private sweepIfShifted(sizeClass: number, steps: number): void {
-    const { made } = this
-    if (this.draining) {
-      this.sweep(0, CLASS_COUNT, EMPTY)
-      this.draining = false
-      this.drainedAt = this.spans.highWater
-    }
-    if (++made[sizeClass] < RUNS_PER_LOOK || made[sizeClass] * steps < this.held * GROWTH_PER_LOOK) return
-    made.fill(0)
-    if (this.isDrained()) this.sweep(0, CLASS_COUNT, EMPTY)
   }
 
   private isDrained(): boolean {

@@ -63,7 +63,6 @@ export class QuickFitHeap extends CompleteHeap<QuickFitAllocator> {
     }
   }
 
-  /** It spells out its steps, so as to be too long for V8 to inline: it would crowd out `malloc` and `free`. */
   private reallocOver(
     allocator: QuickFitAllocator,
     table: Int32Array,
