@@ -32,7 +32,7 @@ describe.each(bundledTraces().map((file) => [basename(file), file]))('fast, repe
 
 test.each([
   ['fast', 1.25, fast],
-  ['quickFit', 2.2, quickFit],
+  ['quickFit', 1.66, quickFit],
 ])('%s, running the traces in turn for long, stays within %d times the most that is live', async (_, most, scheme) => {
   const traces = await Promise.all(bundledTraces().map((file) => readTraceFile(file, { kind: 'allocations' })))
   const heap = createHeap({ size: 256 << 20, scheme })

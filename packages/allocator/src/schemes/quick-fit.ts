@@ -6,7 +6,7 @@
  *
  * `malloc` pops a block and sets its bit, and `free` clears the bit and pushes the block. Neither counts or merges.
  * The runs are cut from spans by `fast`'s code, and go back to it in a *sweep*: when the heap would grow well past
- * what has been live, and before a request gives `NULL`. A sweep takes time linear in the number of free blocks.
+ * what has been live, when it drains, and before a request gives `NULL`. A sweep is linear in the number of free blocks.
  *
  * The stacks and the bits lie outside the region. So a write after a free can damage another block, once the memory
  * is used again, but never the heap; and over a paged space `malloc` and `free` never fault.

@@ -51,6 +51,9 @@ const DRAINED_REACH = 0.25
 const FREES_PER_LOOK = 2
 const GROWTH_PER_LOOK = 0.008
 const RUNS_PER_LOOK = 8
+/** A heap that has reached this many times the most that has been live is swept whenever it drains, after so many such frees. */
+const SPREAD = 1.2
+const FREES_PER_SWEEP = 128
 
 // How many halves of a run may be live, for a sweep to take it.
 const EMPTY = 0
@@ -71,6 +74,7 @@ export class QuickFitAllocator implements Allocator {
   private vainSweeps = 0
   /** By class, the runs that have been made since the last look. */
   private readonly made = new Int32Array(CLASS_COUNT)
+  /** The frees that have started a chunk since the heap was last swept for having drained. */
   private slowFrees = 0
   /** From a sweep of a drained heap until the next run is made. */
   private draining = false
@@ -256,11 +260,15 @@ export class QuickFitAllocator implements Allocator {
 
   /**
    * Left on their stacks, the blocks of a heap that has drained would be used again in scattered places, and leave no
-   * room for a large one. A heap that has stopped growing is spared the cost, until its sizes shift.
+   * room for a large one. A heap that has stopped growing, with little to spare, is left until its sizes shift.
    */
   private sweepIfDrained(): void {
-    this.slowFrees = (this.slowFrees + 1) % FREES_PER_LOOK
-    if (this.slowFrees !== 0 || this.spans.highWater === this.drainedAt || !this.isDrained()) return
+    if (++this.slowFrees % FREES_PER_LOOK !== 0) return
+    const { highWater, base } = this.spans
+    const isSpread = (highWater - base) / STEP_UNITS > this.peakLive * SPREAD + LEAST_HEADROOM
+    const isDue = highWater !== this.drainedAt || (isSpread && this.slowFrees >= FREES_PER_SWEEP)
+    if (!isDue || !this.isDrained()) return
+    this.slowFrees = 0
     this.sweep(0, CLASS_COUNT, EMPTY)
     this.draining = true
   }
