@@ -16,7 +16,7 @@ export const MAX_MODULE_BYTES = 128 * 2 ** 20
 /** A module from `mem cc` exports the first function of its runtime under this name. The user's come before it. */
 const RUNTIME = '__mem_runtime'
 const REGISTER_GLOBALS = { __stack_pointer: REGISTER.stackPointer, __tls_base: REGISTER.threadLocals }
-const SAVED_FRAMES_BYTES = 128 * 2 ** 20
+const SAVED_CALLS_BYTES = 128 * 2 ** 20
 
 export interface ExecutableSettings {
   /** The bytes of RAM that its machines have between them. */
@@ -56,7 +56,7 @@ export class Executable {
     this.variables = new Variables(module.customSections)
 
     const savedStart = RAM + ramBytes
-    const pages = Math.ceil((savedStart + (threads ? SAVED_FRAMES_BYTES : 0)) / WASM_PAGE)
+    const pages = Math.ceil((savedStart + (threads ? SAVED_CALLS_BYTES : 0)) / WASM_PAGE)
     const rewriter = new Rewriter(module, {
       highFrames: savedStart > 2 ** 31,
       nullBytes: this.fromCc ? NULL_BYTES : 0,

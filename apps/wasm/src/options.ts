@@ -48,7 +48,7 @@ const OPTIONS = [
   'hooks',
   ...RECORDERS,
 ]
-/** What is left of a WebAssembly memory beside the TLB, the second machine and the saved frames. */
+/** What is left of a WebAssembly memory beside the TLB, the second machine and the saved calls. */
 const MAX_RAM = 2 ** 32 - 2 ** 28
 const C_ALIGN = 16
 /** A step of a C thread is thousands of rounds of a loop, so this is a turn of about a millisecond. */

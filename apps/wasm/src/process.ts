@@ -8,7 +8,7 @@ import { type Callable, link, member, type Provider } from './instance.ts'
 import { createLibc, LIBC, type Libc } from './libc/index.ts'
 import { machineOptionsOf, type ProgramOptions, refuseOptions } from './options.ts'
 import { AddressSpace } from './processor/address-space.ts'
-import { Context } from './processor/context.ts'
+import { Continuation } from './processor/continuation.ts'
 import { REGISTER } from './processor/layout.ts'
 import { LinearMemory } from './processor/linear-memory.ts'
 import { MAIN_STACK_BYTES, Stacks } from './processor/stacks.ts'
@@ -38,7 +38,7 @@ export class Process {
   /** The instance's own. Call them inside `execute`. */
   readonly exports: WebAssembly.Exports
   /** Main's, in a program from `mem cc`. */
-  private readonly mainContext: Context | undefined = undefined
+  private readonly mainContinuation: Continuation | undefined = undefined
   /** The heap and the imports of a program from `mem cc`. */
   readonly libc: Libc | undefined = undefined
   readonly threads: Threads | undefined = undefined
@@ -78,8 +78,8 @@ export class Process {
         const threadLocals = threadLocalsOf(module, this.linearMemory)
         const stack =
           this.stacks.allocate(MAIN_STACK_BYTES) ?? refuseOptions('the static data leave no room for a stack')
-        this.mainContext = new Context(ram, stack, threadLocals.address - threadLocals.bias)
-        this.mainContext.load()
+        this.mainContinuation = new Continuation(ram, stack, threadLocals.address - threadLocals.bias)
+        this.mainContinuation.load()
         const core = { space: this.space, ram, tlb: this.tlb, backtraces: executable.backtraces }
         this.libc = createLibc(core, options.check === true, options.recordHeap && this.trace(options.recordHeap))
         if (executable.threaded) this.threads = this.createThreads(threadLocals, virtualClock)
@@ -122,10 +122,10 @@ export class Process {
   }
 
   private runMain(options: RunOptions): number {
-    const { threads, mainContext, space } = this
+    const { threads, mainContinuation, space } = this
     const start = () => this.execute(() => this.callIfExported('_start'))
     try {
-      if (threads) this.execute(() => threads.run(mainContext as Context, options))
+      if (threads) this.execute(() => threads.run(mainContinuation as Continuation, options))
       else if (space.machine === space.common && Object.values(options).every((value) => value === undefined)) start()
       else {
         space.machine.run(function* () {

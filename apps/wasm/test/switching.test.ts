@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest'
 import initWabt from 'wabt'
 import { Process } from '../src/process.ts'
-import { Context } from '../src/processor/context.ts'
+import { Continuation } from '../src/processor/continuation.ts'
 import { PREEMPTION, REGISTER } from '../src/processor/layout.ts'
 import { compileProgram } from '../src/program.ts'
 import { nodeHost } from '../src/wasi/node-host.ts'
@@ -98,17 +98,17 @@ function switched(bytes, pause, atAccesses) {
   const { ram } = executable
   const process = new Process(executable, options, nodeHost)
   process.threads.dispatcher.preempt = (reason) => suspendOrResume(() => preemptions.push(reason))
-  const context = new Context(ram, process.stacks.allocate(4096), 0)
+  const continuation = new Continuation(ram, process.stacks.allocate(4096), 0)
   let result
   do {
-    ram.savedFrames.fill(-1, 0, 1024)
-    context.load()
+    ram.savedCalls.fill(-1, 0, 1024)
+    continuation.load()
     ram.set(REGISTER.budget, 1)
     ram.set(REGISTER.stepping, 1)
     // A call that is resumed must not depend on its arguments.
-    result = process.exports.main(context.suspended ? -1 : 7)
-    context.store()
-  } while (context.suspended)
+    result = process.exports.main(continuation.suspended ? -1 : 7)
+    continuation.store()
+  } while (continuation.suspended)
   process.close()
   return { result, preemptions }
 }

@@ -2,7 +2,7 @@
  * The real `WebAssembly.Memory`. The program sees none of it but the frames that its pages are in.
  *
  *   ┌────────────┬─────────────┬───────────────────┬────────────────────┬──────────────┐
- *   │ read table │ write table │ registers, bounce │ the machine's RAM  │ saved frames │
+ *   │ read table │ write table │ registers, bounce │ the machine's RAM  │ saved calls  │
  *   └────────────┴─────────────┴───────────────────┴────────────────────┴──────────────┘
  *   0            8 MiB         16 MiB              + 64 KiB             with threads alone
  *
@@ -38,7 +38,7 @@ export const REGISTER = {
   stackSize: REGISTERS + 16,
   /** Not 0 while a thread's calls are unwinding, or are being entered again. */
   switching: REGISTERS + 20,
-  /** The end of the frames that have been saved. */
+  /** The end of the calls that have been saved. */
   savedEnd: REGISTERS + 24,
   /** The iterations of loops that are left before the thread is preempted. */
   budget: REGISTERS + 28,

@@ -12,7 +12,7 @@ export class Ram {
   readonly memory: WebAssembly.Memory
   readonly bytes: Uint8Array
   /** Where a thread's calls save their locals as they unwind. It ends the memory, so to overflow it is a trap. */
-  readonly savedFrames: Int32Array
+  readonly savedCalls: Int32Array
   private readonly words: Int32Array
   private readonly usedRuns = new Uint8Array(ADDRESS_PAGES >> RUN_SHIFT)
 
@@ -29,7 +29,7 @@ export class Ram {
     }
     this.bytes = new Uint8Array(this.memory.buffer)
     this.words = new Int32Array(this.memory.buffer, 0, RAM >> ENTRY_SHIFT)
-    this.savedFrames = new Int32Array(this.memory.buffer, savedStart)
+    this.savedCalls = new Int32Array(this.memory.buffer, savedStart)
     const end = ADDRESS_PAGES + (maxOffset >>> PAGE_SHIFT) + 1
     markAbsent(this.words, 0, end)
   }

@@ -14,7 +14,7 @@ import type { Additions } from './additions.ts'
 import { branch, constant, getLocal, getRegister, plain, rarely, setLocal, when } from './instructions.ts'
 import { liveAfter } from './liveness.ts'
 import { type Stop, splitAtPoints } from './resume-points.ts'
-import { restore, save } from './saved-frames.ts'
+import { restore, save } from './saved-calls.ts'
 
 export function addUnwinding(body: Body, points: ReadonlySet<Instruction>, additions: Additions): void {
   const stops = splitAtPoints(body, points)

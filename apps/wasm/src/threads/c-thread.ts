@@ -1,5 +1,5 @@
 import type { Thread } from '@mem/threads'
-import type { Context } from '../processor/context.ts'
+import type { Continuation } from '../processor/continuation.ts'
 import type { Pause, Request } from './requests.ts'
 
 /** A thread of @mem/threads that runs C. */
@@ -31,8 +31,8 @@ export class CThread {
   exited = false
 
   constructor(
-    readonly context: Context,
-    /** Calls the export that it runs. If the context is suspended, that goes on from where it was. */
+    readonly continuation: Continuation,
+    /** Calls the export that it runs. If the continuation is suspended, that goes on from where it was. */
     public entry: () => unknown,
   ) {}
 

@@ -77,7 +77,7 @@ export class Dispatcher {
       // Other threads may run until the very end.
       setCancellable(false)
       thread.operation = 'exit'
-      thread.context.abandon()
+      thread.continuation.abandon()
       yield* checkpoint()
     }
     this.ending ??= { error, thread }
@@ -136,7 +136,7 @@ export class Dispatcher {
   startTurn(): void {
     const { ram, exploring, current } = this
     const alone = this.threads.size === 1
-    const budget = (exploring ? EXPLORING_BUDGET : BUDGET) + BUDGET_PER_SAVED_WORD * current.context.savedWords
+    const budget = (exploring ? EXPLORING_BUDGET : BUDGET) + BUDGET_PER_SAVED_WORD * current.continuation.savedWords
     ram.set(REGISTER.budget, alone && !exploring ? UNLIMITED : Math.min(budget, UNLIMITED))
     ram.set(REGISTER.stepping, exploring && !alone ? 1 : 0)
   }
@@ -148,14 +148,14 @@ export class Dispatcher {
       return { operation: 'exit', location: error instanceof ProgramError ? placeOf(error.backtrace) : undefined }
     }
     const thread = this.threads.get(target)
-    if (!thread?.context.suspended) return thread && { operation: thread.operation }
+    if (!thread?.continuation.suspended) return thread && { operation: thread.operation }
     const backtrace = this.backtraceOf(thread)
     const called = backtrace[backtrace.findIndex(({ user }) => user) - 1]
     return { operation: thread.operation || called?.name, location: placeOf(backtrace) }
   }
 
   private backtraceOf(thread: CThread): CallSite[] {
-    thread.context.load()
+    thread.continuation.load()
     this.inspecting = true
     try {
       thread.entry()
@@ -172,9 +172,9 @@ export class Dispatcher {
   private enter(thread: CThread): void {
     if (thread !== this.current) this.switchTo(thread)
     this.startTurn()
-    thread.context.load()
+    thread.continuation.load()
     thread.entry()
-    thread.context.store()
+    thread.continuation.store()
   }
 
   /** The C library has one `errno`, so each thread's waits here while others run. */

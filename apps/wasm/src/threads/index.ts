@@ -3,7 +3,7 @@ import { DeadlockError, now, type RunOptions, sleep, yieldNow } from '@mem/threa
 import type { Module } from '../binary/module.ts'
 import { ProgramError } from '../errors.ts'
 import type { Executable } from '../executable.ts'
-import type { Context } from '../processor/context.ts'
+import type { Continuation } from '../processor/continuation.ts'
 import { REGISTER } from '../processor/layout.ts'
 import { Errno } from '../wasi/abi.ts'
 import type { Wasi } from '../wasi/index.ts'
@@ -67,12 +67,12 @@ export class Threads {
   }
 
   /** Runs the program from `_start`, and throws what has ended it: an exit, or an error. */
-  run(mainContext: Context, options: RunOptions): void {
+  run(mainContinuation: Continuation, options: RunOptions): void {
     const { dispatcher, clock } = this
     const stepsPerMs = this.executable.preemptsAtAccesses ? ACCESSES_PER_MS : BUDGETS_PER_MS
     if (clock) clock.scheduled = now
     try {
-      this.host.space.machine.run(() => this.lifecycle.main(mainContext), {
+      this.host.space.machine.run(() => this.lifecycle.main(mainContinuation), {
         time: clock ? { stepsPerMs } : 'real',
         cleanup: false,
         locate: (thread) => dispatcher.locate(thread),

@@ -2,7 +2,7 @@
 import { MachineError } from '@mem/machine'
 import { currentThread, type Operation, setCancellable, spawn } from '@mem/threads'
 import type { AddressSpace } from '../processor/address-space.ts'
-import { Context } from '../processor/context.ts'
+import { Continuation } from '../processor/continuation.ts'
 import { PAGE_SIZE } from '../processor/layout.ts'
 import type { Ram } from '../processor/ram.ts'
 import { MAIN_STACK_BYTES, type Stack, type Stacks } from '../processor/stacks.ts'
@@ -51,8 +51,8 @@ export class Lifecycle {
   ) {}
 
   /** The body of the run's first thread. When `main` returns, the process ends. */
-  *main(context: Context): Operation<void> {
-    const thread = new CThread(context, this.host.exported('_start'))
+  *main(continuation: Continuation): Operation<void> {
+    const thread = new CThread(continuation, this.host.exported('_start'))
     this.admit(thread, currentThread(), 'joinable')
     this.dispatcher.current = thread
     yield* this.live(thread, undefined)
@@ -108,7 +108,7 @@ export class Lifecycle {
     const stack = { bottom: ownStack || mapped.bottom, top: top - (top % STACK_ALIGN) }
 
     const start = host.exported(START_THREAD)
-    const thread = new CThread(new Context(host.ram, stack, locals - bias), () => start(routine, argument))
+    const thread = new CThread(new Continuation(host.ram, stack, locals - bias), () => start(routine, argument))
     const body = () => this.live(thread, mapped)
     thread.policy = policy
     thread.stackBytes = stackBytes || byDefault
@@ -156,7 +156,7 @@ export class Lifecycle {
   /** Runs the cleanup handlers and the destructors of a cancelled thread, beneath the calls that it was in. */
   private *cleanUp(thread: CThread): Operation<void> {
     thread.cancelEnabled = false
-    thread.context.abandon()
+    thread.continuation.abandon()
     thread.entry = this.host.exported(END_CANCELLED)
     try {
       yield* this.dispatcher.serve(thread)
@@ -206,7 +206,7 @@ export class Lifecycle {
 
   /** Stores three words: the bottom of a thread's stack, its size, and whether the thread is detached. */
   private describe({ thread, disposition }: Known, into: number): number {
-    const { bottom, top } = thread.context.stack
+    const { bottom, top } = thread.continuation.stack
     const bytes = thread.stackBytes || top - bottom
     const words = [Math.max(bottom, top - bytes), bytes, Number(disposition === 'detached')]
     for (const [at, word] of words.entries()) this.host.space.memory.setUint32(into + 4 * at, word, true)

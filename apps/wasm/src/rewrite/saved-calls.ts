@@ -1,4 +1,4 @@
-/** The code that pushes locals on to a thread's saved frames, and pops them again. */
+/** The code that pushes locals on to a thread's saved calls, and pops them again. */
 import { type Body, Instruction } from '../binary/code.ts'
 import { OP } from '../binary/opcodes.ts'
 import { F32, F64, I32, I64, keyOf, type Signature, V128, type ValueType } from '../binary/types.ts'

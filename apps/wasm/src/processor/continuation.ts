@@ -1,15 +1,15 @@
-/** The state of one C thread while another runs: its registers, and the frames that its calls have saved. */
+/** The state of one C thread while another runs: its registers, and what its calls have saved. */
 import { REGISTER } from './layout.ts'
 import type { Ram } from './ram.ts'
 import type { Stack } from './stacks.ts'
 
 /** A function that calls no other may use this much below the stack pointer. */
 const RED_ZONE = 128
-const NO_FRAMES = new Int32Array(0)
+const NOTHING_SAVED = new Int32Array(0)
 
-export class Context {
+export class Continuation {
   stackPointer: number
-  private frames = NO_FRAMES
+  private saved = NOTHING_SAVED
   /** How much its suspended calls have saved, and so what the next switch to it costs. */
   savedWords = 0
 
@@ -29,14 +29,14 @@ export class Context {
 
   /** Makes it the running thread's. If it is suspended, calling the same export again goes back to where it was. */
   load(): void {
-    const { ram, frames, savedWords } = this
-    const { savedFrames, savedStart } = ram
+    const { ram, saved, savedWords } = this
+    const { savedCalls, savedStart } = ram
     const limit = this.stack.bottom + RED_ZONE
     ram.set(REGISTER.stackPointer, this.stackPointer)
     ram.set(REGISTER.threadLocals, this.threadLocals)
     ram.set(REGISTER.stackLimit, limit)
     ram.set(REGISTER.stackSize, this.stack.top - limit)
-    for (let word = 0; word < savedWords; word++) savedFrames[word] = frames[word]
+    for (let word = 0; word < savedWords; word++) savedCalls[word] = saved[word]
     ram.set(REGISTER.savedEnd, savedStart + 4 * savedWords)
     ram.set(REGISTER.switching, savedWords)
   }
@@ -44,11 +44,11 @@ export class Context {
   /** Keeps the thread's state, once its export has returned: either it has finished, or it is `suspended`. */
   store(): void {
     const { ram } = this
-    const { savedFrames, savedStart } = ram
+    const { savedCalls, savedStart } = ram
     const savedWords = (ram.get(REGISTER.savedEnd) - savedStart) >> 2
-    if (savedWords > this.frames.length) this.frames = new Int32Array(2 * savedWords)
-    const { frames } = this
-    for (let word = 0; word < savedWords; word++) frames[word] = savedFrames[word]
+    if (savedWords > this.saved.length) this.saved = new Int32Array(2 * savedWords)
+    const { saved } = this
+    for (let word = 0; word < savedWords; word++) saved[word] = savedCalls[word]
     this.savedWords = savedWords
     this.stackPointer = ram.get(REGISTER.stackPointer) >>> 0
     ram.set(REGISTER.switching, 0)
