@@ -54,6 +54,8 @@ const RUNS_PER_LOOK = 8
 /** A heap that has reached this many times the most that has been live is swept whenever it drains, after so many such frees. */
 const SPREAD = 1.2
 const FREES_PER_SWEEP = 128
+/** That stops this many sweeps after its sizes last shifted. */
+const SWEEPS_PER_SHIFT = 4
 
 // How many halves of a run may be live, for a sweep to take it.
 const EMPTY = 0
@@ -76,6 +78,7 @@ export class QuickFitAllocator implements Allocator {
   private readonly made = new Int32Array(CLASS_COUNT)
   /** The frees that have started a chunk since the heap was last swept for having drained. */
   private slowFrees = 0
+  private sweepsLeft = 0
   /** From a sweep of a drained heap until the next run is made. */
   private draining = false
   /** The high-water mark when the heap was last swept for having drained. */
@@ -117,7 +120,10 @@ export class QuickFitAllocator implements Allocator {
     if (made >= RUNS_PER_LOOK && made * runSize(size) >= this.held * GROWTH_PER_LOOK) {
       this.made.fill(0)
       // If a drained heap needs new runs, its free blocks have the wrong sizes.
-      if (this.isDrained()) this.sweep(0, CLASS_COUNT, EMPTY)
+      if (this.isDrained()) {
+        this.sweep(0, CLASS_COUNT, EMPTY)
+        this.sweepsLeft = SWEEPS_PER_SHIFT
+      }
     }
     if (!isRoom(spans, find(spans.table, units), units)) {
       const pointer = this.isCrowded(units) ? this.allocateInHole(bytes) : NULL
@@ -260,15 +266,16 @@ export class QuickFitAllocator implements Allocator {
 
   /**
    * Left on their stacks, the blocks of a heap that has drained would be used again in scattered places, and leave no
-   * room for a large one. A heap that has stopped growing, with little to spare, is left until its sizes shift.
+   * room for a large one. A heap that has stopped growing is spared the cost, until its sizes shift.
    */
   private sweepIfDrained(): void {
     if (++this.slowFrees % FREES_PER_LOOK !== 0) return
     const { highWater, base } = this.spans
     const isSpread = (highWater - base) / STEP_UNITS > this.peakLive * SPREAD + LEAST_HEADROOM
-    const isDue = highWater !== this.drainedAt || (isSpread && this.slowFrees >= FREES_PER_SWEEP)
+    const isDue = highWater !== this.drainedAt || (isSpread && this.sweepsLeft > 0 && this.slowFrees >= FREES_PER_SWEEP)
     if (!isDue || !this.isDrained()) return
     this.slowFrees = 0
+    this.sweepsLeft--
     this.sweep(0, CLASS_COUNT, EMPTY)
     this.draining = true
   }
