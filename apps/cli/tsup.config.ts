@@ -1,4 +1,4 @@
-/** One file with no runtime dependency, dist/mem.js, and beside it the traces, the C runtime, the viewer and the notices. */
+/** Three bundles with no runtime dependency, and beside them the traces, the C runtime, the viewer and the notices. */
 import { cpSync, existsSync } from 'node:fs'
 import { defineConfig } from 'tsup'
 import { keepConstants } from '../../tools/tsup.ts'
@@ -7,7 +7,7 @@ import { writeNotices } from './notices.ts'
 const VIEWER = '../web'
 
 export default defineConfig({
-  entry: ['src/mem.ts'],
+  entry: ['src/mem.ts', 'src/command.ts', 'src/runner.ts'],
   format: 'esm',
   target: 'node20',
   clean: true,

@@ -1,10 +1,8 @@
 #!/usr/bin/env node
-/** The entry point: of the command, and of the workers that `mem compare` and `mem run` start from the same bundle. */
-import { isMainThread, workerData } from 'node:worker_threads'
-import { serveMeasurements } from './compare/worker.ts'
-import { main } from './program.ts'
-import { serveRun } from './run/worker.ts'
+/** The entry point. It is small, so that a program's worker can load its code while the command loads its own. */
+import type * as Command from './command.ts'
+import { RUNNERS, startWorker } from './run/start-worker.ts'
 
-if (isMainThread) await main(process.argv)
-else if (['run', 'search'].includes(workerData.kind)) await serveRun(workerData)
-else await serveMeasurements()
+const worker = RUNNERS.includes(process.argv[2]) ? startWorker() : undefined
+const { main }: typeof Command = await import(new URL('command.js', import.meta.url).href)
+await main(process.argv, worker)

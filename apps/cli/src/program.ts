@@ -19,6 +19,7 @@ import { examples } from './help.ts'
 import { clearProgress, diagnose, endOnWriteError, note } from './output/streams.ts'
 import { printableLines } from './output/text.ts'
 import { splitArguments } from './run/command-line.ts'
+import type { Launch } from './run/worker.ts'
 
 const COMMANDS = [
   registerRun,
@@ -32,13 +33,13 @@ const COMMANDS = [
   registerView,
 ]
 
-export async function main(argv: string[]): Promise<void> {
+export async function main(argv: string[], worker: Launch['worker']): Promise<void> {
   process.stdout.on('error', endOnWriteError)
   // With nowhere to complain to, the results are still wanted.
   process.stderr.on('error', () => {})
   const [own, programArguments] = splitArguments(argv)
   try {
-    await createProgram(programArguments).parseAsync(own)
+    await createProgram({ programArguments, worker }).parseAsync(own)
   } catch (error) {
     const status = report(error)
     process.exitCode = status !== 0 && argv[2] === 'run' ? EXIT_CANNOT_RUN : status
@@ -46,7 +47,7 @@ export async function main(argv: string[]): Promise<void> {
   clearProgress()
 }
 
-function createProgram(programArguments: string[]): Command {
+function createProgram(launch: Launch): Command {
   const program = new Command('mem')
     .description('Run C and WebAssembly programs on paged memory. Replay, compare and view allocation and page traces.')
     .version(version)
@@ -63,7 +64,7 @@ function createProgram(programArguments: string[]): Command {
         ['mem help replay', "a command's options"],
       ),
     )
-  for (const register of COMMANDS) register(program, programArguments)
+  for (const register of COMMANDS) register(program, launch)
   return program
 }
 

@@ -11,13 +11,13 @@ import { filesAndFlags } from '../run/command-line.ts'
 import { moduleOf } from '../run/module.ts'
 import { addProgramOptions } from '../run/options.ts'
 import { DEFAULT_RUNS, DEFAULT_SECONDS, type SearchOptions } from '../run/search.ts'
-import { runInWorker } from '../run/worker.ts'
+import { type Launch, runInWorker } from '../run/worker.ts'
 
 interface Options extends SearchOptions {
   json?: boolean
 }
 
-export function registerExplore(program: Command, programArguments: string[]): void {
+export function registerExplore(program: Command, launch: Launch): void {
   const command = program
     .command('explore')
     .summary("search a C program's schedules for a race or a deadlock")
@@ -44,14 +44,14 @@ export function registerExplore(program: Command, programArguments: string[]): v
         ['mem explore queue.c --check --runs 50000', 'look longer, and for uses after free too'],
       ),
     )
-  command.action((_, options) => explore(command, options, programArguments))
+  command.action((_, options) => explore(command, options, launch))
 }
 
-async function explore(command: Command, options: Options, programArguments: string[]): Promise<void> {
+async function explore(command: Command, options: Options, { programArguments, worker }: Launch): Promise<void> {
   const { files, flags } = filesAndFlags(command)
   const module = await moduleOf(files, flags)
   const job = { kind: 'search' as const, module, args: [files[0], ...programArguments], options }
-  const outcome = await runInWorker(job, (runs) => progress(() => `${counted(runs, 'schedule')} tried`))
+  const outcome = await runInWorker(worker, job, (runs) => progress(() => `${counted(runs, 'schedule')} tried`))
   if ('error' in outcome) throw new UsageError(outcome.error.message.replace(/^explore: /, ''))
 
   const { failure, runs, inconclusive } = outcome.exploration

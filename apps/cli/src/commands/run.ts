@@ -9,14 +9,14 @@ import { moduleOf } from '../run/module.ts'
 import { addProgramOptions } from '../run/options.ts'
 import { checkOutputs, writeOutput } from '../run/output-file.ts'
 import { describeFailedRun, describeStats, reportOf } from '../run/summary.ts'
-import { runInWorker } from '../run/worker.ts'
+import { type Launch, runInWorker } from '../run/worker.ts'
 
 interface Options extends RunOptions {
   report?: string
   stats?: boolean
 }
 
-export function registerRun(program: Command, programArguments: string[]): void {
+export function registerRun(program: Command, launch: Launch): void {
   const command = program
     .command('run')
     .summary('run a C program or a WASI module in less RAM than it asks for')
@@ -43,15 +43,15 @@ export function registerRun(program: Command, programArguments: string[]): void 
         ['mem run app.c --dir data --record-heap app.rep', 'with a folder, and a trace for mem compare'],
       ),
     )
-  command.action((_, options) => run(command, options, programArguments))
+  command.action((_, options) => run(command, options, launch))
 }
 
-async function run(command: Command, options: Options, programArguments: string[]): Promise<void> {
+async function run(command: Command, options: Options, { programArguments, worker }: Launch): Promise<void> {
   const { files, flags } = filesAndFlags(command)
   const outputs = [options.report, options.recordHeap, options.recordPages].filter((path) => path !== undefined)
   checkOutputs(outputs, files)
   const module = await moduleOf(files, flags)
-  const outcome = await runInWorker({ kind: 'run', module, args: [files[0], ...programArguments], options })
+  const outcome = await runInWorker(worker, { kind: 'run', module, args: [files[0], ...programArguments], options })
 
   const { status, failure, run } = outcome
   process.exitCode = status

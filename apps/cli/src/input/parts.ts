@@ -3,7 +3,7 @@ import { statSync } from 'node:fs'
 import { pathToFileURL } from 'node:url'
 import { type Part, partsOf } from '@mem/harness'
 import { describeFailure, UsageError } from '../errors.ts'
-import { keyIn } from './values.ts'
+import { keyIn } from './names.ts'
 
 type Kind = Part['kind']
 type ValueOf<K extends Kind> = { [P in Part as P['kind']]: P['value'] }[K]

@@ -2,7 +2,7 @@
 import { type ReadOptions, type TraceFormat, type TraceKind, traceFormats } from '@mem/harness'
 import { type Command, InvalidArgumentError } from 'commander'
 import { UsageError } from '../errors.ts'
-import { keyIn } from './values.ts'
+import { keyIn } from './names.ts'
 
 export type TraceOptions = Pick<ReadOptions, 'format' | 'column' | 'addresses' | 'base' | 'pageSize'>
 

@@ -2,10 +2,9 @@
 import { separateFlags } from '@mem/wasm/cc'
 import type { Command } from 'commander'
 import { UsageError } from '../errors.ts'
-import { keyIn } from '../input/values.ts'
+import { keyIn } from '../input/names.ts'
+import { RUNNERS } from './start-worker.ts'
 
-/** The commands whose words after `--` are the program's. */
-const RUNNERS = ['run', 'explore']
 /** A compiler's only flag of two hyphens that is in common use. */
 const COMPILER_OPTION = /^--std=/
 

@@ -5,8 +5,8 @@ import { evictionPolicies } from '@mem/pager'
 import { schedulingPolicies } from '@mem/threads'
 import { type CallSite, LoadError, loadProgram, type Program, ProgramError, type ProgramOptions } from '@mem/wasm'
 import { describeFailure, EXIT_CANNOT_RUN, messageOf } from '../errors.ts'
+import { keyIn } from '../input/names.ts'
 import { choosePart } from '../input/parts.ts'
-import { keyIn } from '../input/values.ts'
 import { TraceFile } from './output-file.ts'
 
 /** As the command line has them. */
