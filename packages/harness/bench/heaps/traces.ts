@@ -7,16 +7,11 @@ import { type Workload, WorkloadBuilder } from './workloads.ts'
 
 const FOLDER = 'bench/heaps/traces'
 
-/** The files of each group. `BENCH_TRACES` names another trace, or a folder of them. */
-export async function traceGroups(): Promise<Record<string, string[]>> {
-  if (process.env.BENCH_TRACES) return { given: await findTraceFiles([process.env.BENCH_TRACES]) }
-  const tuning = await findTraceFiles([...bundledTraces(), `${FOLDER}/tuning`])
-  const holdOut = await findTraceFiles([`${FOLDER}/hold-out`])
-  return { tuning: QUICK ? tuning.slice(0, 1) : tuning, 'hold-out': QUICK ? holdOut.slice(0, 1) : holdOut }
-}
-
+/** `BENCH_TRACES` names another trace, or a folder of them. */
 export async function allTraces(): Promise<string[]> {
-  return Object.values(await traceGroups()).flat()
+  if (process.env.BENCH_TRACES) return findTraceFiles([process.env.BENCH_TRACES])
+  const files = await findTraceFiles([...bundledTraces(), FOLDER])
+  return QUICK ? files.slice(0, 1) : files
 }
 
 export function nameOf(file: string): string {
