@@ -7,14 +7,17 @@ const V8_WITH_HINTS = 14
 const LAST_V8_WITHOUT_FEEDBACK = 11
 /** Optimising all that runs of a module this small takes about a tenth of a second. */
 const SMALL_MODULE_BYTES = 128 * 1024
+/** In bytes of code run. Rewritten code is longer, so by V8's own budget it would optimise much that is not hot. */
+const TIERING_BUDGET = 30_000_000
 
 export function tuneEngine(module: Uint8Array): void {
   const version = Number.parseInt(process.versions.v8, 10)
   if (version < V8_WITH_HINTS) setFlagsFromString('--experimental-wasm-branch-hinting')
+  if (version > LAST_V8_WITHOUT_FEEDBACK) return
   // V8 optimises a function only for its next call, so a long loop in `main` would stay at half speed to its end.
-  if (version <= LAST_V8_WITHOUT_FEEDBACK && sizeWithoutDebugging(module) <= SMALL_MODULE_BYTES) {
+  if (sizeWithoutDebugging(module) <= SMALL_MODULE_BYTES) {
     for (const flag of ['--no-liftoff', '--no-wasm-tier-up', '--no-wasm-dynamic-tiering']) setFlagsFromString(flag)
-  }
+  } else setFlagsFromString(`--wasm-tiering-budget=${TIERING_BUDGET}`)
 }
 
 function sizeWithoutDebugging(module: Uint8Array): number {
