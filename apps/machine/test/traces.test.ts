@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { replayOnMachine } from '@mem/harness'
 import { bundledTraces, readTraceFile } from '@mem/harness/node'
@@ -6,9 +5,8 @@ import { expect, test } from 'vitest'
 import { presets } from '../src/index.ts'
 import { MB, open } from './support.ts'
 
-const shared = fileURLToPath(new URL('../../../../shared/traces/malloc/', import.meta.url))
-const extra = existsSync(shared) ? ['perl', 'clang'].map((name) => `${shared}${name}.rep.gz`) : []
-if (extra.length === 0) process.stderr.write(`Skipping the perl and clang traces: there is no ${shared}.\n`)
+const folder = fileURLToPath(new URL('../../../packages/harness/bench/heaps/traces/', import.meta.url))
+const extra = ['perl', 'clang'].map((name) => `${folder}${name}.rep.gz`)
 
 const traces = await Promise.all([...bundledTraces(), ...extra].map((path) => readTraceFile(path)))
 
