@@ -82,7 +82,7 @@ export function machineOptionsOf(options: ProgramOptions): MachineOptions & { me
   const { swap, scheme, eviction, scheduling, seed } = options
   // C wants blocks aligned to 16. The reference presets place theirs as they are described, whatever C wants.
   const align = preset === 'standard' ? C_ALIGN : undefined
-  const isRandom = options.scheduling === 'random' || options.scheduling === schedulingPolicies.random
+  const isRandom = scheduling === 'random' || scheduling === schedulingPolicies.random
   const { quantum = isRandom ? undefined : QUANTUM } = options
   const frameBytes = Math.min(memory - (memory % PAGE_SIZE), MAX_RAM)
   return { preset, memory: frameBytes, swap, scheme, eviction, scheduling, quantum, seed, align }

@@ -1,4 +1,5 @@
 /** Reads the symbol table of a WebAssembly object file, as the tool conventions' Linking.md lays it out. */
+import { HEADER, SECTION } from '../binary/module.ts'
 import { Reader } from '../binary/reader.ts'
 import { attempt } from './cache.ts'
 
@@ -9,8 +10,6 @@ interface Entry {
   index: number
 }
 
-const PREAMBLE_BYTES = 8
-const SECTION = { custom: 0, type: 1, function: 3 }
 const SYMBOL_TABLE = 8
 const KIND = { function: 0, data: 1, section: 3 }
 const FLAG = { local: 0x02, undefined: 0x10, explicitName: 0x40 }
@@ -56,7 +55,7 @@ function readEntry(table: Reader): Entry {
   return { name, kind, flags, index }
 }
 
-const sections = (object: Uint8Array, type: number) => parts(new Reader(object, PREAMBLE_BYTES), type)
+const sections = (object: Uint8Array, type: number) => parts(new Reader(object, HEADER.length), type)
 
 /** The sections or subsections of one type. */
 function parts(reader: Reader, type: number): Reader[] {

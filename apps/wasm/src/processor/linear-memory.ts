@@ -22,7 +22,6 @@ export class LinearMemory {
     private readonly fromCc: boolean,
   ) {
     this.segments = module.data.map(({ bytes }) => bytes)
-    ram.set(REGISTER.memorySize, 0)
     if (this.grow(module.memory?.initial ?? 0) < 0) unsupported('more static data than this preset has addresses for')
   }
 

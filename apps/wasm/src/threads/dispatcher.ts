@@ -92,7 +92,7 @@ export class Dispatcher {
   /** Makes an import of a call that may suspend its thread. */
   blocking(call: Call, { point = false, needsStep = false }: Traits = {}): (...args: number[]) => number {
     return (a, b, c, d) => {
-      if (this.ram.get(REGISTER.switching) !== 0) return this.resume()
+      if (this.resuming) return this.resume()
       const thread = this.current
       thread.atPoint = point
       thread.operation = ''
@@ -109,7 +109,7 @@ export class Dispatcher {
   /** Makes an import that ends the innermost `serve` of its thread. */
   leaving(call: (value: number) => void): (value: number) => number {
     return (value) => {
-      if (this.ram.get(REGISTER.switching) !== 0) return this.resume()
+      if (this.resuming) return this.resume()
       call(value)
       return this.suspend(undefined)
     }
@@ -117,14 +117,14 @@ export class Dispatcher {
 
   /** The import `sched_yield`. */
   giveWay(): number {
-    if (this.ram.get(REGISTER.switching) !== 0) return this.resume()
+    if (this.resuming) return this.resume()
     this.current.atPoint = false
     this.current.operation = ''
     return this.pause('yield', 0)
   }
 
   preempt(reason: number): void {
-    if (this.ram.get(REGISTER.switching) !== 0) this.resume()
+    if (this.resuming) this.resume()
     else {
       this.current.atPoint = false
       this.current.operation = OPERATIONS[reason as keyof typeof OPERATIONS]
@@ -152,6 +152,11 @@ export class Dispatcher {
     const backtrace = this.backtraceOf(thread)
     const called = backtrace[backtrace.findIndex(({ user }) => user) - 1]
     return { operation: thread.operation || called?.name, location: placeOf(backtrace) }
+  }
+
+  /** Whether an import is called again on the way back into a suspended thread. */
+  private get resuming(): boolean {
+    return this.ram.get(REGISTER.switching) !== 0
   }
 
   private backtraceOf(thread: CThread): CallSite[] {
