@@ -99,6 +99,36 @@ describe.skipIf(!browserOptions)('the viewer', () => {
     }
   })
 
+  test('a link that arrives just as the page is about to rewrite its address is followed', async () => {
+    const page = await open('view=heap&trace=empty')
+    await page.waitForFunction(() => location.hash.includes('left='))
+    await page.evaluate(async () => {
+      const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+      await sleep(500)
+      // The page is kept busy until both timers are due, so its own runs after the link has come, and before `hashchange`.
+      setTimeout(() => location.assign('#view=policies&string=1+2+1'), 100)
+      document.querySelector('[data-view=heap]').click()
+      for (const end = performance.now() + 500; performance.now() < end; );
+      await new Promise((resolve) => addEventListener('hashchange', resolve))
+    })
+    expect(await page.isVisible('#policies')).toBe(true)
+    await page.waitForFunction(() => location.hash.includes('frames=3'))
+    expect(await page.inputValue('[name=string]')).toBe('1 2 1')
+  })
+
+  test('a trace that is chosen straight after typing stays chosen', async () => {
+    const page = await open('view=policies&trace=typed')
+    const chosen = await page.evaluate(async () => {
+      const [string, trace] = ['string', 'trace'].map((name) => document.querySelector(`#policies [name=${name}]`))
+      string.dispatchEvent(new Event('input'))
+      trace.value = 'sort'
+      trace.dispatchEvent(new Event('change'))
+      await new Promise((resolve) => setTimeout(resolve, 500))
+      return trace.value
+    })
+    expect(chosen).toBe('sort')
+  })
+
   test('a gzip of several members, and shared or resizable bytes, are read in the browser too', async () => {
     const page = await open('view=policies&trace=typed')
     await page.evaluate(

@@ -145,9 +145,13 @@ export class PoliciesView implements View {
     return wholeNumber(this.frames.value) || undefined
   }
 
-  private startTyped(): void {
+  private forgetTyping(): void {
     clearTimeout(this.typing)
     this.typing = undefined
+  }
+
+  private startTyped(): void {
+    this.forgetTyping()
     if (this.string.value.trim() === '') return
     const frames = this.isTyped ? this.frameCount : undefined
     choose(this.trace, TYPED)
@@ -156,6 +160,7 @@ export class PoliciesView implements View {
 
   private async start(frames?: number, step = 0): Promise<void> {
     const { root, isTyped } = this
+    this.forgetTyping()
     if (isTyped && this.string.value.trim() === '') this.string.value = EXAMPLE
     this.engine?.stop()
     const engine = startEngine()

@@ -19,6 +19,8 @@ export class Shell {
   /** Each is made when it is first shown. */
   private readonly views = new Map<string, View>()
   private current = ''
+  /** The address's `#` part, as it was last read or written here. */
+  private hash = ''
   private addressTimer?: number
 
   constructor(
@@ -50,7 +52,8 @@ export class Shell {
 
   /** Shows what the address asks for, or else `first`, or else an example. */
   follow(first?: Source): void {
-    const link = new URLSearchParams(location.hash.slice(1))
+    this.hash = location.hash
+    const link = new URLSearchParams(this.hash.slice(1))
     if (first !== undefined && link.size === 0) {
       this.present(first)
       return
@@ -108,8 +111,11 @@ export class Shell {
   private updateAddress(): void {
     this.addressTimer ??= window.setTimeout(() => {
       this.addressTimer = undefined
+      // A new link is in the address some time before its `hashchange` comes, and must still be there then.
+      if (location.hash !== this.hash) return
       const link = this.link()
-      if (link !== location.hash) history.replaceState(null, '', link)
+      if (link !== this.hash) history.replaceState(null, '', link)
+      this.hash = location.hash
     }, ADDRESS_DELAY_MS)
   }
 
