@@ -1,7 +1,7 @@
 /**
  * A module that `mem cc` saved is a format. Its custom section `mem.abi` holds one byte: the version of what the
  * runtime in it expects of the `mem` imports. Adding an import needs no new version; changing one does, and the old
- * meaning must go on being served.
+ * meaning must go on being served. test/fixtures has a saved module of each version.
  */
 export const ABI_SECTION = 'mem.abi'
 export const ABI_VERSION = 1
