@@ -46,20 +46,28 @@ export class Monitor {
 
   /** Runs work that moves pages. What a hook throws meanwhile is thrown at the end, when all is in order again. */
   exclusively<T>(work: () => T): T {
-    this.checkIdle()
-    this.busy = true
-    this.failure = undefined
     let result: T
+    this.enter()
     try {
       result = work()
     } finally {
-      this.busy = false
+      this.leave()
     }
     this.rethrow()
     return result
   }
 
-  private rethrow(): void {
+  enter(): void {
+    this.checkIdle()
+    this.busy = true
+    this.failure = undefined
+  }
+
+  leave(): void {
+    this.busy = false
+  }
+
+  rethrow(): void {
     if (this.failure) throw this.failure.error
   }
 

@@ -100,12 +100,18 @@ function checkRoom(space: AddressSpace, page: number): void {
   if (placement.cost(space.table, page, page + 1) > placement.room) throw placement.full()
 }
 
-function fault({ host, placement, table }: AddressSpace, page: number, holds: boolean): number {
-  return host.monitor.exclusively(() => {
-    const frame = placement.bring(table, page, holds)
-    host.monitor.fault(table, page, frame)
-    return frame
-  })
+/** It spells out `monitor.exclusively`, which saves each fault a closure. */
+function fault({ host: { monitor }, placement, table }: AddressSpace, page: number, holds: boolean): number {
+  let frame: number
+  monitor.enter()
+  try {
+    frame = placement.bring(table, page, holds)
+    monitor.fault(table, page, frame)
+  } finally {
+    monitor.leave()
+  }
+  monitor.rethrow()
+  return frame
 }
 
 /** A blank page is given a frame so that it can be read quickly, but it can be read without one. */
