@@ -122,6 +122,21 @@ describe('a disk that fills before the size of swap', () => {
   })
 })
 
+test.each([8, 12, 32])('swap grows by aligned clusters of %i pages', (writeCluster) => {
+  const store = memorySwap({ size: 1024 * PAGE })
+  const writes = []
+  const write = (position, from) => {
+    writes.push([position / PAGE, from.length / PAGE])
+    return store.write(position, from)
+  }
+  const space = small(256, 0, { swap: { ...store, write }, writeCluster }).createSpace(1024 * PAGE)
+  paint(space, 1024)
+  const later = writes.filter(([slot]) => slot >= 4 * writeCluster)
+  expect(later.length).toBeGreaterThan(10)
+  expect(later).toEqual(later.map((_, index) => [(4 + index) * writeCluster, writeCluster]))
+  expect(isPainted(space, 1024)).toBe(true)
+})
+
 describe('random writes', () => {
   const [FRAMES, PAGES] = [256, 2048]
 

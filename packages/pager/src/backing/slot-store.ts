@@ -28,6 +28,7 @@ export class SlotStore {
   /** Where the next search for a run of slots starts. */
   private hand = 0
   private readonly pageSize: number
+  private readonly cluster: number
   private readonly device: Device
   private sums: Int32Array | undefined
   /** The slot whose true bytes are in `spare`, because a write that failed may have torn it. */
@@ -41,6 +42,7 @@ export class SlotStore {
   ) {
     const { swap = memorySwap({ size: 0 }), pageSize } = settings
     this.pageSize = pageSize
+    this.cluster = settings.writeCluster
     this.count = Math.min(Math.floor(swap.size / pageSize), MAX_SLOTS)
     this.layout = new layouts[settings.swapLayout](this.count)
     const inUse = (slot: number): boolean => slot < this.count && !this.layout.isFree(slot)
@@ -92,6 +94,14 @@ export class SlotStore {
     }
     this.hand = best.first < end ? best.first + best.count : slot
     return best
+  }
+
+  /**
+   * How many of the `count` slots from `first` to write. The store grows by aligned clusters: Linux caches a file in
+   * the aligned pieces of its first writes, and finds a page sooner among a few large ones.
+   */
+  aligned(first: number, count: number): number {
+    return first + count > this.end ? Math.min(count, this.cluster - (first % this.cluster)) : count
   }
 
   /** Trades the bytes of a slot for those of a frame. If that fails, both still read as they did. */

@@ -6,12 +6,15 @@
  */
 import { SwapError } from '../errors.ts'
 import type { Frames } from '../frames.ts'
+import type { Run } from '../layouts/layout.ts'
 import type { Monitor } from '../monitor.ts'
 import type { Settings } from '../options.ts'
 import { NONE, type PageTable } from '../page-table.ts'
 import type { Backing, Buffers } from './backing.ts'
 import { Batches } from './batches.ts'
 import { SlotStore } from './slot-store.ts'
+
+const NO_RUN: Run = { first: NONE, count: 0 }
 
 export class Swap implements Backing {
   readonly takesRoom = true
@@ -39,9 +42,11 @@ export class Swap implements Backing {
   clean(frame: number): boolean {
     if (this.cleanIfZero(frame)) return true
     if (this.shortage !== undefined) return this.writeAlone(frame, false)
-    const written = this.writeBatch(this.batches.choose(frame))
-    this.batches.record(Math.max(1, written))
-    return written > 0 || this.writeAlone(frame, true)
+    const batch = this.batches.choose(frame)
+    const { first, count } = this.runFor(batch)
+    const written = count > 1 && this.writeIfRoom(first, batch.slice(0, this.slots.aligned(first, count)), false)
+    this.batches.record(written ? count : 1)
+    return written || this.writeAlone(frame, true)
   }
 
   /** Makes all these frames clean, with one extent for those that have no slot. False if there is no such room. */
@@ -87,20 +92,15 @@ export class Swap implements Backing {
     return true
   }
 
-  /** Writes as much of a batch as finds slots side by side, and returns how much: 0 if that is not two pages. */
-  private writeBatch(batch: number[]): number {
-    if (batch.length === 1) return 0
+  /** Slots side by side, for as much of a batch as can have them. */
+  private runFor(batch: readonly number[]): Run {
+    if (batch.length === 1) return NO_RUN
     let first = this.frames.slotOf(batch[0])
     if (first === NONE) first = this.slots.layout.find(1)
     let count = 0
     while (first !== NONE && count < batch.length && this.fits(batch[count], first + count)) count++
-    if (2 * count <= batch.length) {
-      const run = this.slots.findRun(batch.length)
-      if (run.count > count) ({ first, count } = run)
-    }
-    if (count < 2) return 0
-    batch.length = count
-    return this.writeIfRoom(first, batch, false) ? count : 0
+    const other = 2 * count <= batch.length ? this.slots.findRun(batch.length) : NO_RUN
+    return other.count > count ? other : { first, count }
   }
 
   private fits(frame: number, slot: number): boolean {
