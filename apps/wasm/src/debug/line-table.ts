@@ -1,4 +1,5 @@
 import { Reader } from '../binary/reader.ts'
+import { lastAtOrBefore } from './binary-search.ts'
 import { fixed, take, untilDamage } from './fields.ts'
 import { readLineHeader } from './line-header.ts'
 import { readSequence, type Sequence } from './line-program.ts'
@@ -24,10 +25,10 @@ export class LineTable {
   at(codeOffset: number): SourceLine | undefined {
     this.sequences ??= readSequences(this.customSections)
     const { sequences } = this
-    const sequence = sequences[lastAtOrBefore(codeOffset, sequences.length, (index) => sequences[index].addresses[0])]
+    const sequence = sequences[lastAtOrBefore(codeOffset, sequences, ({ addresses }) => addresses[0])]
     if (sequence === undefined || codeOffset >= sequence.end) return undefined
     const { addresses, files, lines } = sequence
-    let row = lastAtOrBefore(codeOffset, addresses.length, (index) => addresses[index])
+    let row = lastAtOrBefore(codeOffset, addresses, (address) => address)
     while (row > 0 && lines[row] === 0) row--
     const file = files[row]
     return file && lines[row] > 0 ? { file, line: lines[row] } : undefined
@@ -49,16 +50,4 @@ function readSequences(sections: ReadonlyMap<string, Uint8Array>): Sequence[] {
   return sequences
     .filter(({ addresses }) => addresses[0] > 0 && addresses[0] < DROPPED)
     .sort((a, b) => a.addresses[0] - b.addresses[0])
-}
-
-/** The last of `count` ascending addresses that is not past `address`, or -1. */
-function lastAtOrBefore(address: number, count: number, addressAt: (index: number) => number): number {
-  let low = 0
-  let high = count
-  while (low < high) {
-    const middle = (low + high) >>> 1
-    if (addressAt(middle) <= address) low = middle + 1
-    else high = middle
-  }
-  return low - 1
 }

@@ -2,6 +2,8 @@
  * The names of a program's static variables, by which its locks are reported. The section `mem.variables` is text,
  * with a line for each: its address and its size in hexadecimal, and its name.
  */
+import { lastAtOrBefore } from './binary-search.ts'
+
 export const VARIABLES_SECTION = 'mem.variables'
 
 interface Variable {
@@ -23,13 +25,7 @@ export class Variables {
   /** Such as `forks`, or `forks+24` for what is 24 bytes into it. */
   nameAt(address: number): string | undefined {
     const { variables } = this
-    let [low, high] = [0, variables.length]
-    while (low < high) {
-      const middle = (low + high) >> 1
-      if (variables[middle].address <= address) low = middle + 1
-      else high = middle
-    }
-    const variable = variables[low - 1]
+    const variable = variables[lastAtOrBefore(address, variables, (each) => each.address)]
     if (variable === undefined || address >= variable.address + variable.size) return undefined
     return address === variable.address ? variable.name : `${variable.name}+${address - variable.address}`
   }
