@@ -69,5 +69,5 @@ function parts(reader: Reader, type: number): Reader[] {
 }
 
 function list<T>(reader: Reader | undefined, read: (reader: Reader) => T): T[] {
-  return reader ? Array.from({ length: reader.unsigned() }, () => read(reader)) : []
+  return reader?.vector(() => read(reader)) ?? []
 }
