@@ -18,6 +18,7 @@ import { type Block, NULL } from '../heap.ts'
 import type { Region } from '../region.ts'
 import type { Allocator, Scheme } from '../scheme.ts'
 import { BuddyTree, FIRST, FREE, FURTHER, OUTSIDE } from './buddy/tree.ts'
+import { headerless } from './parts/headerless.ts'
 import { isPaged, releaseUnused } from './parts/pages.ts'
 
 const SMALLEST = 16
@@ -79,7 +80,7 @@ class BuddyAllocator implements Allocator {
     for (let address = this.start; address < this.end; ) {
       const free = this.tree.partAt(address).state === FREE
       const size = free ? this.endOfRun(address, FREE) - address : this.sizeOf(address)
-      yield { address, size, pointer: address, usableSize: size, free, headerSize: 0 }
+      yield headerless(address, address + size, free)
       address += size
     }
   }
