@@ -32,6 +32,10 @@ export function damaged(problem: string): never {
   throw new LoadError('INVALID_MODULE', `the module is not valid WebAssembly: ${problem}`)
 }
 
+export function refuseOptions(problem: string): never {
+  throw new LoadError('INVALID_OPTIONS', problem)
+}
+
 /** One call in a backtrace. It has a `file` and a `line` if the module has debug information for it. */
 export interface CallSite {
   readonly name: string

@@ -1,7 +1,7 @@
 import type { Memory } from '@mem/allocator'
 import { type MachineOptions, presets } from '@mem/machine'
 import { type Hooks, schedulingPolicies } from '@mem/threads'
-import { LoadError } from './errors.ts'
+import { refuseOptions } from './errors.ts'
 import { PAGE_SIZE } from './processor/layout.ts'
 import type { TraceSink } from './record/trace-writer.ts'
 import type { WasiOptions } from './wasi/index.ts'
@@ -53,10 +53,6 @@ const MAX_RAM = 2 ** 32 - 2 ** 28
 const C_ALIGN = 16
 /** A step of a C thread is thousands of rounds of a loop, so this is a turn of about a millisecond. */
 const QUANTUM = 10
-
-export function refuseOptions(problem: string): never {
-  throw new LoadError('INVALID_OPTIONS', problem)
-}
 
 /** Checks the options, and gives those of the machine, which checks the rest of its own. */
 export function machineOptionsOf(options: ProgramOptions): MachineOptions & { memory: number } {

@@ -1,8 +1,8 @@
 /** Searches the schedules of a C program for one under which it fails. */
 import { type ExploreOptions, explore, type InterleavingEntry, type RunOptions, ThreadError } from '@mem/threads'
 import { withLongStacks } from '../backtraces.ts'
-import { ProgramError, type ProgramErrorCode } from '../errors.ts'
-import { type ProgramOptions, refuseOptions } from '../options.ts'
+import { ProgramError, type ProgramErrorCode, refuseOptions } from '../errors.ts'
+import type { ProgramOptions } from '../options.ts'
 import { compileProgram, type ModuleBytes } from '../program.ts'
 import type { WasiHost } from '../wasi/index.ts'
 import { inputStream } from '../wasi/streams.ts'

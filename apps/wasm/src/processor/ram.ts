@@ -1,5 +1,5 @@
 import { WASM_PAGE } from '../binary/module.ts'
-import { LoadError } from '../errors.ts'
+import { refuseOptions } from '../errors.ts'
 import { ABSENT, ADDRESS_PAGES, ENTRY_SHIFT, PAGE_SHIFT, RAM, READ_TABLE, WRITE_TABLE } from './layout.ts'
 
 const READ_ENTRIES = READ_TABLE >> ENTRY_SHIFT
@@ -25,7 +25,7 @@ export class Ram {
     try {
       this.memory = new WebAssembly.Memory({ initial: pages, maximum: pages })
     } catch {
-      throw new LoadError('INVALID_OPTIONS', `the host cannot give a WebAssembly memory of ${pages * WASM_PAGE} bytes`)
+      refuseOptions(`the host cannot give a WebAssembly memory of ${pages * WASM_PAGE} bytes`)
     }
     this.bytes = new Uint8Array(this.memory.buffer)
     this.words = new Int32Array(this.memory.buffer, 0, RAM >> ENTRY_SHIFT)

@@ -1,9 +1,10 @@
 import type { Memory } from '@mem/allocator'
+import { refuseOptions } from '../errors.ts'
 import { FILE_RIGHTS, RIGHT, WRITE_RIGHTS } from './abi.ts'
 import { Descriptors, preopen } from './descriptors.ts'
 import { Folders } from './folders.ts'
 import type { HostFile, WasiClock, WasiHost } from './host.ts'
-import { invalidOption, type WasiOptions } from './options.ts'
+import type { WasiOptions } from './options.ts'
 import { listPreopens } from './preopens.ts'
 import { inputStream, outputStream } from './streams.ts'
 
@@ -43,7 +44,7 @@ export class Context {
     this.addStream(stdout === undefined ? host.stdio(1) : outputStream(stdout), RIGHT.read)
     this.addStream(stderr === undefined ? host.stdio(2) : outputStream(stderr), RIGHT.read)
     if (dirs.length === 0) return
-    if (host.files === undefined) throw invalidOption('dirs needs Node: a browser has no folders to give a program')
+    if (host.files === undefined) refuseOptions('dirs needs Node: a browser has no folders to give a program')
     const folders = new Folders(host.files, dirs)
     for (const [name, path] of listPreopens(folders)) this.descriptors.add(() => preopen(folders, name, path))
   }

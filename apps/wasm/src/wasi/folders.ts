@@ -11,9 +11,10 @@
  * JavaScript has no `openat`, so another process that swaps a folder for a link between the walk and the call can
  * mislead it. The program cannot: it does nothing else during a call.
  */
+
+import { refuseOptions } from '../errors.ts'
 import { Errno, FILETYPE, type Filestat } from './abi.ts'
 import type { FileSystem } from './host.ts'
-import { invalidOption } from './options.ts'
 
 const MOST_LINKS = 40
 
@@ -121,5 +122,5 @@ function findFolder(files: FileSystem, name: string): GivenFolder {
     if (!(error instanceof Errno)) throw error
     cause = error.code === 'ENOENT' ? 'there is no such folder' : error.code
   }
-  throw invalidOption(`Cannot give the program ${JSON.stringify(name)}: ${cause}`)
+  return refuseOptions(`Cannot give the program ${JSON.stringify(name)}: ${cause}`)
 }

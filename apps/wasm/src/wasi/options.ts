@@ -1,4 +1,4 @@
-import { LoadError } from '../errors.ts'
+import { refuseOptions } from '../errors.ts'
 import type { WasiClock } from './host.ts'
 
 /** What a program sees of the world. */
@@ -20,34 +20,26 @@ export interface WasiOptions {
   random?: (into: Uint8Array) => void
 }
 
-export function invalidOption(message: string): Error {
-  return new LoadError('INVALID_OPTIONS', message)
-}
-
 const isText = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0')
 
 export function checkOptions(options: WasiOptions): void {
   const { env = {}, stdin = '', clock } = options
   for (const name of ['args', 'dirs'] as const) {
     const list = options[name] ?? []
-    if (!Array.isArray(list) || !list.every(isText))
-      throw invalidOption(`${name} must be an array of strings with no NUL`)
+    if (!Array.isArray(list) || !list.every(isText)) refuseOptions(`${name} must be an array of strings with no NUL`)
   }
-  if (typeof env !== 'object' || env === null || Array.isArray(env))
-    throw invalidOption('env must be an object of strings')
+  if (typeof env !== 'object' || env === null || Array.isArray(env)) refuseOptions('env must be an object of strings')
   for (const [name, value] of Object.entries(env)) {
-    if (!/^[^=\0]+$/.test(name)) throw invalidOption(`${JSON.stringify(name)} cannot name an environment variable`)
-    if (!isText(value))
-      throw invalidOption(`The environment variable ${JSON.stringify(name)} must be a string with no NUL`)
+    if (!/^[^=\0]+$/.test(name)) refuseOptions(`${JSON.stringify(name)} cannot name an environment variable`)
+    if (!isText(value)) refuseOptions(`The environment variable ${JSON.stringify(name)} must be a string with no NUL`)
   }
   if (typeof stdin !== 'string' && typeof stdin !== 'function' && !ArrayBuffer.isView(stdin)) {
-    throw invalidOption('stdin must be a string, a Uint8Array or a function')
+    refuseOptions('stdin must be a string, a Uint8Array or a function')
   }
   for (const name of ['stdout', 'stderr', 'random'] as const) {
-    if (options[name] !== undefined && typeof options[name] !== 'function')
-      throw invalidOption(`${name} must be a function`)
+    if (options[name] !== undefined && typeof options[name] !== 'function') refuseOptions(`${name} must be a function`)
   }
   if (clock !== undefined && (typeof clock?.now !== 'function' || typeof clock.sleep !== 'function')) {
-    throw invalidOption('clock must have the methods now and sleep')
+    refuseOptions('clock must have the methods now and sleep')
   }
 }

@@ -1,7 +1,9 @@
 /** Standard streams that are the caller's bytes or functions. To the program they are pipes. */
+
+import { refuseOptions } from '../errors.ts'
 import { Errno, FILETYPE, type Filestat } from './abi.ts'
 import type { HostFile } from './host.ts'
-import { invalidOption, type WasiOptions } from './options.ts'
+import type { WasiOptions } from './options.ts'
 import { encode } from './text.ts'
 
 function stat(): Filestat {
@@ -17,7 +19,7 @@ export function inputStream(source: NonNullable<WasiOptions['stdin']>): HostFile
   function read(into: Uint8Array): number {
     const count = produce(into)
     if (Number.isInteger(count) && count >= 0 && count <= into.length) return count
-    throw invalidOption(`The stdin function must give a count of bytes from 0 to ${into.length}, not ${String(count)}`)
+    return refuseOptions(`The stdin function must give a count of bytes from 0 to ${into.length}, not ${String(count)}`)
   }
   return { read, write: wrongWay, stat }
 }
